@@ -1,30 +1,29 @@
-#include "fhemem/platform/wording.hpp"
+#include "fhemem/support/wording.hpp"
 
 #include <algorithm>
 #include <cstdint>
 
-#include "fhemem/sw/io/file.hpp"
-
-namespace fhemem::platform {
+namespace fhemem {
 namespace {
 
 // Insertions, deletions, replacements and swaps of neighbours each count one.
 size_t distance(std::string_view a, std::string_view b) {
-  std::vector<std::vector<size_t>> d(a.size() + 1, std::vector<size_t>(b.size() + 1));
+  std::vector<size_t> table((a.size() + 1) * (b.size() + 1));
+  const auto d = [&](size_t i, size_t j) -> size_t& { return table[i * (b.size() + 1) + j]; };
   for (size_t i = 0; i <= a.size(); ++i) {
     for (size_t j = 0; j <= b.size(); ++j) {
       if (i == 0 || j == 0) {
-        d[i][j] = i + j;
+        d(i, j) = i + j;
         continue;
       }
-      const size_t replace = d[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1);
-      d[i][j] = std::min({d[i - 1][j] + 1, d[i][j - 1] + 1, replace});
+      const size_t replace = d(i - 1, j - 1) + (a[i - 1] == b[j - 1] ? 0 : 1);
+      d(i, j) = std::min({d(i - 1, j) + 1, d(i, j - 1) + 1, replace});
       if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
-        d[i][j] = std::min(d[i][j], d[i - 2][j - 2] + 1);
+        d(i, j) = std::min(d(i, j), d(i - 2, j - 2) + 1);
       }
     }
   }
-  return d[a.size()][b.size()];
+  return d(a.size(), b.size());
 }
 
 std::string_view last_part(std::string_view name) { return name.substr(name.rfind('.') + 1); }
@@ -42,6 +41,16 @@ size_t unlikeness(std::string_view typed, std::string_view name) {
   return part ? 2 * allowed + 2 + whole : SIZE_MAX;
 }
 
+// In lower case, and cut short, since the distance takes quadratic time.
+std::string comparable(std::string_view name) {
+  constexpr size_t longest_name = 100;
+  std::string lower(name.substr(0, longest_name));
+  for (char& c : lower) {
+    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+  }
+  return lower;
+}
+
 }  // namespace
 
 std::string alternatives(const std::vector<std::string>& words) {
@@ -54,12 +63,11 @@ std::string alternatives(const std::vector<std::string>& words) {
 }
 
 std::string closest(std::string_view typed, const std::vector<std::string>& names) {
-  constexpr size_t longest_name = 100;
-  const std::string lower = io::lower_case(typed.substr(0, longest_name));
+  const std::string lower = comparable(typed);
   std::string best;
   size_t least = SIZE_MAX;
   for (const std::string& name : names) {
-    const size_t score = unlikeness(lower, name);
+    const size_t score = unlikeness(lower, comparable(name));
     if (score < least) {
       least = score;
       best = name;
@@ -74,4 +82,4 @@ std::string suggest(std::string_view typed, const std::vector<std::string>& name
   return name.empty() ? std::string(otherwise) : "did you mean " + name + "?";
 }
 
-}  // namespace fhemem::platform
+}  // namespace fhemem
