@@ -17,6 +17,9 @@ namespace fs = std::filesystem;
 
 constexpr size_t max_scenario_bytes = 1 << 20;
 
+// The workload that reads its program from a file.
+constexpr std::string_view program_workload = "program";
+
 // The value in the key's own type and spelling, if it can be had.
 std::optional<Value> convert(const Key& key, const Assignment& given) {
   std::optional<Value> value = given.typed ? given.value : parse_like(key.value, given.text);
@@ -97,6 +100,28 @@ void check_format(const Assignments& file) {
   }
 }
 
+// The assignment that names a program file, unless the last one leaves the name empty.
+const Assignment* program_of(const Assignments& file, const Assignments& overrides) {
+  const Assignment* given = last_of("workload.program", file, overrides);
+  return given == nullptr || given->text.empty() || given->text == "\"\"" ? nullptr : given;
+}
+
+bool is_program_file(const fs::path& path) {
+  const std::string extension = io::lower_case(path.extension().string());
+  return extension == ".fhe" || extension == ".mlir";
+}
+
+// What a program file stands for, when it is given in place of a scenario.
+Assignments program_scenario(const std::string& path) {
+  return {{.key = "workload.program",
+           .text = to_toml(Value{path}),
+           .typed = true,
+           .value = path,
+           .key_place = path,
+           .value_place = path,
+           .folder = {}}};
+}
+
 Scenario finish(Scenario scenario, const Assignments& file, const Assignments& overrides) {
   const std::vector<Key> table = keys(scenario);
   assign_all(table, file);
@@ -126,6 +151,10 @@ Scenario resolve(const std::string& name, const Assignments& file, const Assignm
   Scenario named;
   const Key key = workload_key(named);
   const Assignment* workload = last_of(key.name, file, overrides);
+  const Assignment* program = program_of(file, overrides);
+  if (workload == nullptr && program != nullptr) {
+    return finish(default_scenario(std::string(program_workload)), file, overrides);
+  }
   if (workload == nullptr) {
     // A mistyped key is the likeliest cause, and has the better message.
     Scenario any = default_scenario(workloads::registry().front().name);
@@ -135,6 +164,12 @@ Scenario resolve(const std::string& name, const Assignments& file, const Assignm
         fmt::format("{}: {} is missing; it must be {}", name, key.name, key.allowed()));
   }
   assign(key, *workload);
+  if (program != nullptr && named.workload.name != program_workload) {
+    throw InputError(fmt::format(
+        "{}: workload.program is {}, but the workload {} has a program of its own; give the "
+        "file in place of the scenario, or leave out workload.name",
+        program->value_place, program->text, named.workload.name));
+  }
   return finish(default_scenario(named.workload.name), file, overrides);
 }
 
@@ -144,6 +179,7 @@ Scenario load_scenario(const std::string& name, const Assignments& overrides) {
     if (builtin.name == name) return resolve(name, parse_toml(builtin.text, name, {}), overrides);
     names.emplace_back(builtin.name);
   }
+  if (is_program_file(name)) return resolve(name, program_scenario(name), overrides);
   std::error_code ignored;
   if (name.find_first_of("/.") == std::string::npos && !fs::exists(name, ignored)) {
     throw InputError(fmt::format("there is no scenario or file named \"{}\"; {}", name,
