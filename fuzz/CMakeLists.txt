@@ -1,0 +1,36 @@
+option(FHEMEM_FUZZ "Link the fuzz targets with libFuzzer; scripts/fuzz sets this" OFF)
+if(NOT FHEMEM_FUZZ AND NOT FHEMEM_TESTS)
+  return()
+endif()
+
+if(NOT FHEMEM_FUZZ)
+  add_library(fuzz_replay STATIC replay.cpp)
+  fhemem_warnings(fuzz_replay)
+endif()
+
+# fhemem_fuzzer(NAME libs...)
+#
+# Builds NAME.cpp as the program fuzz_NAME. Without libFuzzer, the program replays seeds/NAME as a
+# test.
+function(fhemem_fuzzer name)
+  file(GLOB source CONFIGURE_DEPENDS ${name}.cpp)
+  if(NOT source)
+    return()
+  endif()
+  add_executable(fuzz_${name} ${source})
+  target_link_libraries(fuzz_${name} PRIVATE ${ARGN})
+  fhemem_warnings(fuzz_${name})
+  if(FHEMEM_FUZZ)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    target_link_libraries(fuzz_${name} PRIVATE fuzz_replay)
+    target_compile_options(fuzz_${name} PRIVATE -O0)
+    add_test(NAME FuzzSeeds.${name} COMMAND fuzz_${name} ${CMAKE_CURRENT_SOURCE_DIR}/seeds/${name})
+    set_tests_properties(FuzzSeeds.${name} PROPERTIES TIMEOUT 300)
+  endif()
+endfunction()
+
+fhemem_fuzzer(fhe fhemem::sw_programs)
+fhemem_fuzzer(mlir fhemem::sw_programs)
+fhemem_fuzzer(bbop fhemem::isa)
+fhemem_fuzzer(assembly fhemem::sw_assembler)
