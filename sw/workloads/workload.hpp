@@ -63,6 +63,8 @@ struct Dataset {
   std::vector<std::string> class_names;
   bool synthetic = false;          // some inputs or weights were drawn from the seed
   std::vector<std::string> notes;  // lines for the summary, such as where the data came from
+  // Replaces Workload::tolerance(), where the noise depends on the data.
+  std::optional<double> tolerance = std::nullopt;
 };
 
 class Workload {
@@ -88,12 +90,20 @@ struct Setting {
   std::string description;
 };
 
+// What a scenario starts from, before its own keys apply.
+struct Preferences {
+  ckks::Settings ckks;
+  bool data = true;  // false if there is nothing to compute with
+};
+
 struct Entry {
   std::string name;
   std::string description;  // one line
   ckks::Settings defaults;
   std::vector<Setting> settings;
   std::function<std::unique_ptr<Workload>(const Options&, const ckks::Settings&)> make;
+  // Set only where the defaults depend on the options, as they do on a user's program.
+  std::function<Preferences(const Options&)> preferences = {};
 };
 
 // The built-in workloads.
