@@ -17,17 +17,21 @@ constexpr uint32_t tile_rows = Storage::tile_shape.rows();
 constexpr size_t tile_words = Storage::tile_shape.words();
 constexpr size_t column_bytes = size_t{isa::mats_per_subarray} * 8;  // in one subarray
 
-// Calls visit(row, column, offset in the column, offset in the range, bytes) for each part of a
-// range of addresses that lies in one column.
+// Calls visit(address, offset in the range, bytes) for each part of a range of addresses that lies
+// in one column.
 template <typename Visit>
 void for_each_column(uint64_t address, size_t length, Visit visit) {
   for (size_t done = 0, part = 0; done < length; done += part, address += part) {
     part = std::min(length - done, column_bytes - address % column_bytes);
-    visit(static_cast<RowAddress>(address / isa::bytes_per_row),
-          static_cast<uint32_t>(address / column_bytes % isa::columns_per_mat),
-          address % column_bytes, done, part);
+    visit(address, done, part);
   }
 }
+
+RowAddress row_at(uint64_t address) {
+  return static_cast<RowAddress>(address / isa::bytes_per_row);
+}
+
+uint32_t column_at(uint64_t address) { return address / column_bytes % isa::columns_per_mat; }
 
 }  // namespace
 
@@ -124,20 +128,59 @@ uint64_t* Storage::writable_column(RowAddress row, uint32_t column) {
   return own.get() + offset_of(row, column);
 }
 
-void Storage::read(uint64_t address, std::span<uint8_t> bytes) const {
-  for_each_column(address, bytes.size(),
-                  [&](RowAddress row, uint32_t c, size_t within, size_t done, size_t part) {
-                    std::memcpy(&bytes[done],
-                                reinterpret_cast<const uint8_t*>(column(row, c)) + within, part);
-                  });
+uint8_t* Storage::in_window(uint64_t address) const {
+  if (windows_.empty()) return nullptr;
+  const uint64_t offset = address % window_bytes();
+  const auto window = windows_.find(address - offset);
+  return window == windows_.end() ? nullptr : &window->second[offset];
 }
 
-void Storage::write(uint64_t address, std::span<const uint8_t> bytes) {
-  for_each_column(address, bytes.size(),
-                  [&](RowAddress row, uint32_t c, size_t within, size_t done, size_t part) {
-                    std::memcpy(reinterpret_cast<uint8_t*>(writable_column(row, c)) + within,
-                                &bytes[done], part);
-                  });
+const uint8_t* Storage::cells(uint64_t address) const {
+  if (const uint8_t* bytes = in_window(address)) return bytes;
+  return reinterpret_cast<const uint8_t*>(column(row_at(address), column_at(address))) +
+         address % column_bytes;
+}
+
+uint8_t* Storage::writable_cells(uint64_t address) {
+  if (uint8_t* bytes = in_window(address)) return bytes;
+  return reinterpret_cast<uint8_t*>(writable_column(row_at(address), column_at(address))) +
+         address % column_bytes;
+}
+
+void Storage::read(uint64_t address, std::span<uint8_t> bytes) const {
+  for_each_column(address, bytes.size(), [&](uint64_t at, size_t done, size_t part) {
+    std::memmove(&bytes[done], cells(at), part);
+  });
+}
+
+void Storage::write(uint64_t address, std::span<const uint8_t> bytes,
+                    std::span<const uint8_t> enables) {
+  for_each_column(address, bytes.size(), [&](uint64_t at, size_t done, size_t part) {
+    uint8_t* const to = writable_cells(at);
+    if (enables.empty()) {
+      std::memmove(to, &bytes[done], part);  // the source may lie in a window
+      return;
+    }
+    for (size_t i = 0; i < part; ++i) {
+      if (enables[done + i] != 0) to[i] = bytes[done + i];
+    }
+  });
+}
+
+uint8_t* Storage::open_window(uint64_t address) {
+  if (uint8_t* bytes = in_window(address)) return bytes;
+  auto window = std::make_unique_for_overwrite<uint8_t[]>(window_bytes());
+  read(address, {window.get(), window_bytes()});
+  return windows_.emplace(address, std::move(window)).first->second.get();
+}
+
+// Only what has changed is written, so that tiles stay shared, or unallocated.
+void Storage::close_window(uint64_t address) {
+  const auto window = std::move(windows_.extract(address).mapped());
+  for_each_column(address, window_bytes(), [&](uint64_t at, size_t done, size_t part) {
+    if (std::memcmp(cells(at), &window[done], part) == 0) return;
+    std::memcpy(writable_cells(at), &window[done], part);
+  });
 }
 
 // Calls visit(row, column, position, words) for each run that is contiguous in a tile.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <span>
 #include <vector>
@@ -33,7 +34,16 @@ class Storage {
   uint64_t* writable_column(isa::RowAddress row, uint32_t column);
 
   void read(uint64_t address, std::span<uint8_t> bytes) const;
-  void write(uint64_t address, std::span<const uint8_t> bytes);
+  // If there are `enables`, there is one for each byte, and a zero leaves that byte as it was.
+  void write(uint64_t address, std::span<const uint8_t> bytes,
+             std::span<const uint8_t> enables = {});
+
+  // A window is a subarray's cells in the order of their addresses, for direct access. While it is
+  // open, read() and write() use it, and nothing else may touch that subarray. Both calls take the
+  // subarray's first address.
+  uint64_t window_bytes() const { return isa::byte_address(geometry_.rows_per_subarray()); }
+  uint8_t* open_window(uint64_t address);
+  void close_window(uint64_t address);
 
   // The words of some rows of a set, by position. Their number follows from the size.
   void gather(isa::RowAddress first, isa::LimbShape shape, std::span<uint64_t> words) const;
@@ -49,6 +59,9 @@ class Storage {
 
  private:
   size_t offset_of(isa::RowAddress row, uint32_t column) const;
+  uint8_t* in_window(uint64_t address) const;
+  const uint8_t* cells(uint64_t address) const;
+  uint8_t* writable_cells(uint64_t address);
   template <typename Visit>
   void for_each_run(isa::RowAddress first, isa::LimbShape shape, size_t words, Visit visit) const;
 
@@ -56,6 +69,7 @@ class Storage {
   std::unique_ptr<TilePool> pool_;
   Tile zeros_;
   std::vector<Tile> tiles_;
+  std::map<uint64_t, std::unique_ptr<uint8_t[]>> windows_;
 };
 
 }  // namespace fhemem::hbm
