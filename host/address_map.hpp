@@ -9,6 +9,10 @@ constexpr unsigned bus_bits = 256;
 // The host's address space.
 constexpr uint64_t memory_base = 0;  // isa/registers.hpp has the map within
 constexpr uint64_t dma_base = uint64_t{1} << 38;
+// The ring engine's doorbells, of 8 bytes for each controller. A write says how many entries the
+// ring has had so far.
+constexpr uint64_t doorbell_base = dma_base + 0x1000;
+constexpr uint64_t doorbell_bytes = 0x1000;
 constexpr uint64_t ram_base = uint64_t{1} << 40;
 constexpr uint64_t ram_bytes = uint64_t{1} << 40;
 

@@ -18,17 +18,32 @@ constexpr size_t stack_bytes = size_t{16} << 20;
 
 }  // namespace
 
-Cpu::Cpu(const sc_core::sc_module_name& name, const Config& config, Ram& ram, Software software)
+Cpu::Cpu(const sc_core::sc_module_name& name, const Config& config, Ram& ram,
+         RingEngine& ring_engine, Software software)
     : sc_module(name),
+      config_(config),
       ram_(ram),
+      ring_engine_(ring_engine),
       software_(std::move(software)),
-      issue_cost_(nanoseconds(config.bbop_issue_ns)),
+      issue_cost_(nanoseconds(config.submission == Submission::ring ? config.ring_write_ns
+                                                                    : config.bbop_issue_ns)),
       register_cost_(nanoseconds(config.register_access_ns)),
       interrupt_latency_(nanoseconds(config.interrupt_latency_ns)),
-      posted_(config.posted_writes) {
+      poll_interval_(nanoseconds(config.poll_interval_ns)),
+      bus_beat_(nanoseconds(isa::bbop_bytes / config.bus_gb_s)),
+      bus_latency_(nanoseconds(config.bus_latency_ns)),
+      posted_(config.posted_writes),
+      ledger_(config.timeline) {
   if (posted_.empty()) throw InputError("the CPU needs room for at least one posted write");
+  if (config.ring_entries == 0 || config.ring_batch == 0) {
+    throw InputError("a ring and its batch need at least one entry");
+  }
+  if (config.poll_interval_ns == 0) throw InputError("the interval between polls must not be 0");
   SC_THREAD(run);
   set_stack_size(stack_bytes);
+  SC_METHOD(note_interrupt);
+  sensitive << memory_irq.pos();
+  dont_initialize();
 }
 
 sc_core::sc_time Cpu::now() const { return after(offset_); }
@@ -46,6 +61,10 @@ std::string Cpu::waiting_for() const {
     case Activity::post:
       return fmt::format("room in the bbop queue of controller {}",
                          (address_ - isa::reg::controller(0)) / isa::reg::block_bytes);
+    case Activity::ring:
+      return fmt::format("the ring of controller {} to be taken", address_);
+    case Activity::poll:
+      return "a bit of the memory's IRQ_STATUS, which it polls";
     case Activity::dma:
       return fmt::format("a DMA transfer to or from {:#x}", address_);
     case Activity::interrupt:
@@ -57,6 +76,7 @@ std::string Cpu::waiting_for() const {
 void Cpu::run() {
   try {
     software_(*this);
+    ring_doorbells();
     synchronise();
   } catch (const sc_core::sc_unwind_exception&) {
     throw;
@@ -74,11 +94,18 @@ void Cpu::synchronise() {
 }
 
 uint64_t Cpu::read_register(uint64_t address) {
-  return access(tlm::TLM_READ_COMMAND, memory_base + address);
+  ring_doorbells();
+  const sc_core::sc_time start = now();
+  const uint64_t value = access(tlm::TLM_READ_COMMAND, memory_base + address);
+  ledger_.add(Use::registers, start, now());
+  return value;
 }
 
 void Cpu::write_register(uint64_t address, uint64_t value) {
+  ring_doorbells();
+  const sc_core::sc_time start = now();
   access(tlm::TLM_WRITE_COMMAND, memory_base + address, value);
+  ledger_.add(Use::registers, start, now());
 }
 
 uint64_t Cpu::access(tlm::tlm_command command, uint64_t address, uint64_t value) {
@@ -94,25 +121,6 @@ uint64_t Cpu::access(tlm::tlm_command command, uint64_t address, uint64_t value)
                                     payload_.get_response_string()));
   }
   return value;
-}
-
-bool Cpu::post(uint64_t address, const isa::EncodedBbop& bbop) {
-  activity_ = Activity::post;
-  address_ = address;
-  sc_core::sc_time& slot = posted_[oldest_posted_];
-  if (++oldest_posted_ == posted_.size()) oldest_posted_ = 0;
-  const sc_core::sc_time issued = std::max(after(offset_), slot) + issue_cost_;
-
-  isa::EncodedBbop bytes = bbop;
-  prepare(payload_, tlm::TLM_WRITE_COMMAND, memory_base + address, bytes.data(), isa::bbop_bytes);
-  sc_core::sc_time delay = issued - kernel_time();
-  socket->b_transport(payload_, delay);
-  slot = after(delay);
-
-  // The CPU goes on without waiting for the write to end, unless the target has held it up.
-  const sc_core::sc_time& resumed = kernel_time();
-  offset_ = std::max(issued, resumed) - resumed;
-  return payload_.is_response_ok();
 }
 
 void Cpu::dma_write(const driver::DmaRegion& to, std::span<const uint64_t> words) {
@@ -132,6 +140,8 @@ void Cpu::transfer(const Transfer& transfer) {
     throw PlatformError(fmt::format("a DMA transfer of {} bytes cannot be cut into runs of {}",
                                     transfer.bytes, transfer.run_bytes));
   }
+  drain_rings();  // so that the controllers order the transfer after those bbops
+  const sc_core::sc_time start = now();
   const auto read = [this](uint64_t offset) {
     return access(tlm::TLM_READ_COMMAND, dma_base + offset);
   };
@@ -151,6 +161,7 @@ void Cpu::transfer(const Transfer& transfer) {
   take_interrupt(dma_irq);
   const uint64_t status = read(dma_reg::status);
   write(dma_reg::status, status);
+  ledger_.add(Use::dma, start, now());
   if ((status & dma_reg::error) != 0) {
     throw PlatformError(
         fmt::format("a DMA transfer failed at address {:#x}", read(dma_reg::error_address)));
@@ -158,8 +169,34 @@ void Cpu::transfer(const Transfer& transfer) {
 }
 
 void Cpu::wait_for_interrupt() {
+  ring_doorbells();
+  const sc_core::sc_time start = now();
   activity_ = Activity::interrupt;
   take_interrupt(memory_irq);
+  ledger_.add(Use::waiting, start, kernel_time());
+  ledger_.add(Use::completion, kernel_time(), now());
+}
+
+uint64_t Cpu::wait_for_status() {
+  return config_.completion == Completion::poll ? poll() : HostInterface::wait_for_status();
+}
+
+uint64_t Cpu::poll() {
+  ring_doorbells();
+  const sc_core::sc_time start = now();
+  for (;; offset_ += poll_interval_) {
+    const uint64_t status = access(tlm::TLM_READ_COMMAND, memory_base + isa::reg::irq_status);
+    if (status != 0) {
+      const sc_core::sc_time finished = std::max(start, raised_);
+      ledger_.add(Use::waiting, start, finished);
+      ledger_.add(Use::completion, finished, now());
+      return status;
+    }
+    // Polls alone would keep a deadlocked simulation going for ever.
+    synchronise();
+    activity_ = Activity::poll;
+    if (!sc_core::sc_pending_activity() && !memory_irq.read()) wait(memory_irq.posedge_event());
+  }
 }
 
 void Cpu::take_interrupt(sc_core::sc_in<bool>& line) {

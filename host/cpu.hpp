@@ -4,6 +4,7 @@
 
 #include <exception>
 #include <functional>
+#include <memory>
 #include <string>
 #include <systemc>
 #include <tlm>
@@ -11,7 +12,9 @@
 
 #include "fhemem/host/address_map.hpp"
 #include "fhemem/host/config.hpp"
+#include "fhemem/host/ledger.hpp"
 #include "fhemem/host/ram.hpp"
+#include "fhemem/host/ring_engine.hpp"
 #include "fhemem/sw/driver/host_interface.hpp"
 
 namespace fhemem::host {
@@ -30,7 +33,8 @@ class Cpu : public sc_core::sc_module, private driver::HostInterface {
   sc_core::sc_in<bool> dma_irq{"dma_irq"};
 
   SC_HAS_PROCESS(Cpu);
-  Cpu(const sc_core::sc_module_name& name, const Config& config, Ram& ram, Software software);
+  Cpu(const sc_core::sc_module_name& name, const Config& config, Ram& ram, RingEngine& ring_engine,
+      Software software);
 
   // The time as the software sees it.
   sc_core::sc_time now() const;
@@ -44,8 +48,26 @@ class Cpu : public sc_core::sc_module, private driver::HostInterface {
   // What unfinished software waits for, such as "the memory's interrupt".
   std::string waiting_for() const;
 
+  TimeSpent time_spent() const { return ledger_.totals(); }
+
  private:
-  enum class Activity : uint8_t { start, register_access, post, dma, interrupt };
+  enum class Activity : uint8_t { start, register_access, post, ring, dma, interrupt, poll };
+  using Use = Ledger::Use;
+
+  struct PostedWrite {
+    sc_core::sc_time arrives;  // as far as the bus decides
+    sc_core::sc_time ends;
+  };
+
+  struct Ring {
+    Ring(Ram& ram, uint32_t entries);
+    uint64_t delivered() const;
+
+    std::vector<isa::EncodedBbop> memory;  // the last holds the engine's count
+    Ram::Pin pin;
+    uint64_t written = 0;
+    uint64_t announced = 0;  // by a doorbell
+  };
 
   struct Transfer {
     uint64_t source;
@@ -62,23 +84,43 @@ class Cpu : public sc_core::sc_module, private driver::HostInterface {
   void dma_write(const driver::DmaRegion& to, std::span<const uint64_t> words) override;
   void dma_read(const driver::DmaRegion& from, std::span<uint64_t> words) override;
   void wait_for_interrupt() override;
+  uint64_t wait_for_status() override;
 
   void run();
   void synchronise();
   uint64_t access(tlm::tlm_command command, uint64_t address, uint64_t value = 0);
   void transfer(const Transfer& transfer);
   void take_interrupt(sc_core::sc_in<bool>& line);
+  uint64_t poll();
+  void note_interrupt() { raised_ = sc_core::sc_time_stamp(); }
 
+  // In cpu_posting.cpp.
+  bool write_to_queue(uint64_t address, const isa::EncodedBbop& bbop);
+  void write_to_ring(uint32_t channel, const isa::EncodedBbop& bbop);
+  void ring_doorbells();
+  void wait_for_delivery(uint32_t channel, uint64_t count);
+  void drain_rings();
+
+  Config config_;
   Ram& ram_;
+  RingEngine& ring_engine_;
   Software software_;
   sc_core::sc_time issue_cost_;
   sc_core::sc_time register_cost_;
   sc_core::sc_time interrupt_latency_;
+  sc_core::sc_time poll_interval_;
+  sc_core::sc_time bus_beat_;
+  sc_core::sc_time bus_latency_;
 
   sc_core::sc_time offset_;
   tlm::tlm_generic_payload payload_;
-  std::vector<sc_core::sc_time> posted_;  // a ring: when each of the latest posted writes ends
+  std::vector<PostedWrite> posted_;  // the latest, in turn
   size_t oldest_posted_ = 0;
+  sc_core::sc_time bus_free_;
+  std::vector<std::unique_ptr<Ring>> rings_;  // by channel
+  uint32_t unannounced_ = 0;
+  sc_core::sc_time raised_;  // when the memory's interrupt line last rose
+  Ledger ledger_;
 
   Activity activity_ = Activity::start;
   uint64_t address_ = 0;  // of that activity

@@ -10,18 +10,16 @@
 #include "fhemem/support/error.hpp"
 
 namespace fhemem::host {
-namespace {
-
-// A target's b_transport runs on the stack of the lane that calls it.
-constexpr int lane_stack_bytes = 1 << 20;
-
-}  // namespace
 
 Dma::Dma(const sc_core::sc_module_name& name, const Config& config)
-    : sc_module(name), lanes_(config.dma_lanes), burst_bytes_(config.dma_burst_bytes) {
+    : sc_module(name),
+      lanes_(config.dma_lanes),
+      burst_bytes_(config.dma_burst_bytes),
+      timeline_(config.timeline) {
   if (lanes_ == 0 || burst_bytes_ == 0) {
     throw InputError("the DMA engine needs at least one lane, and bursts of at least one byte");
   }
+  if (timeline_ != nullptr) track_ = timeline_->track("host.dma");
   registers.register_b_transport(this, &Dma::b_transport);
   SC_METHOD(drive_irq);
   sensitive << status_changed_;
@@ -109,10 +107,15 @@ std::optional<Dma::Burst> Dma::next_burst() {
 
 bool Dma::transport(tlm::tlm_generic_payload& payload) {
   const uint64_t address = payload.get_address();
+  const sc_core::sc_time start = kernel_time();
   sc_core::sc_time delay;
   socket->b_transport(payload, delay);
   after(delay);
   wait(delay);
+  if (timeline_ != nullptr) {
+    timeline_->add(track_, payload.is_read() ? "read" : "write", seconds(start),
+                   seconds(kernel_time()));
+  }
   if (payload.is_response_ok()) return true;
   if ((reg(dma_reg::status) & dma_reg::error) == 0) reg(dma_reg::error_address) = address;
   reg(dma_reg::status) |= dma_reg::error;

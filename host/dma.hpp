@@ -10,6 +10,7 @@
 
 #include "fhemem/host/address_map.hpp"
 #include "fhemem/host/config.hpp"
+#include "fhemem/support/timeline.hpp"
 
 namespace fhemem::host {
 
@@ -43,6 +44,8 @@ class Dma : public sc_core::sc_module {
   std::array<uint64_t, dma_reg::error_address / sizeof(uint64_t) + 1> values_{};
   uint32_t lanes_;
   uint32_t burst_bytes_;
+  Timeline* timeline_;
+  Timeline::Track track_ = 0;
   uint32_t busy_lanes_ = 0;
   uint64_t next_run_ = 0;
   uint64_t next_offset_ = 0;  // within that run

@@ -9,12 +9,15 @@ Host::Host(const sc_core::sc_module_name& name, const Config& config, Software s
       bus("bus", config),
       ram("ram", config),
       dma("dma", config),
-      cpu("cpu", config, ram, std::move(software)) {
+      ring_engine("ring_engine", config),
+      cpu("cpu", config, ram, ring_engine, std::move(software)) {
   bus.attach(dma.registers, dma_base, dma_reg::block_bytes);
+  bus.attach(ring_engine.doorbells, doorbell_base, doorbell_bytes);
   bus.attach(ram.socket, ram_base, ram_bytes);
 
   cpu.socket.bind(bus.initiators);
   dma.socket.bind(bus.initiators);
+  ring_engine.socket.bind(bus.initiators);
   dma.irq.bind(dma_irq_);
   cpu.dma_irq.bind(dma_irq_);
   cpu.memory_irq.bind(memory_irq_);

@@ -15,6 +15,7 @@ class Host : public sc_core::sc_module {
   Bus bus;
   Ram ram;
   Dma dma;
+  RingEngine ring_engine;
   Cpu cpu;
 
   Host(const sc_core::sc_module_name& name, const Config& config, Software software);

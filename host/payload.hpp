@@ -5,6 +5,9 @@
 
 namespace fhemem::host {
 
+// A target's b_transport runs on the stack of the DMA lane that calls it.
+constexpr int lane_stack_bytes = 1 << 20;
+
 // Readies a payload, which may have been used before, for a plain access.
 inline void prepare(tlm::tlm_generic_payload& payload, tlm::tlm_command command, uint64_t address,
                     void* data, unsigned bytes) {

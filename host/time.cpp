@@ -16,6 +16,8 @@ sc_core::sc_time nanoseconds(double ns) {
   return {ns, sc_core::SC_NS};
 }
 
+double seconds(const sc_core::sc_time& time) { return time / sc_core::sc_time(1, sc_core::SC_SEC); }
+
 void throw_time_overflow() {
   throw PlatformError(fmt::format(
       "simulated time has passed {:.4g} s, the most that the time resolution of {} allows",

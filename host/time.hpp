@@ -7,6 +7,8 @@ namespace fhemem::host {
 // Throws an InputError if the time resolution cannot express it.
 sc_core::sc_time nanoseconds(double ns);
 
+double seconds(const sc_core::sc_time& time);
+
 [[noreturn]] void throw_time_overflow();
 
 // As sc_time_stamp(), without a call into the shared library.

@@ -16,7 +16,7 @@ void put(EncodedBbop& bytes, size_t offset, T value) {
 }
 
 template <typename T>
-T get(std::span<const uint8_t> bytes, size_t offset) {
+T get(const EncodedBbop& bytes, size_t offset) {
   T value;
   std::memcpy(&value, &bytes[offset], sizeof value);
   return value;
@@ -25,20 +25,22 @@ T get(std::span<const uint8_t> bytes, size_t offset) {
 }  // namespace
 
 std::string_view name(Opcode op) {
-  static constexpr std::array<std::string_view, opcode_limit> names = {
-      "illegal",   "add",       "sub",       "neg",        "mul",   "mac",
-      "add_const", "mul_const", "mac_const", "mod_change", "ntt",   "intt",
-      "automorph", "move",      "signal",    "wait",       "notify"};
+  static constexpr std::array names = {
+      "illegal",   "add",       "sub",       "neg",        "mul",    "mac",
+      "add_const", "mul_const", "mac_const", "mod_change", "ntt",    "intt",
+      "automorph", "move",      "signal",    "wait",       "notify", "replay"};
   const auto index = static_cast<size_t>(op);
-  return names[index < opcode_limit ? index : 0];
+  return is_custom(op) ? "custom" : names[index < names.size() ? index : 0];
 }
 
 std::string to_string(const Bbop& bbop) {
   if (bbop.op == Opcode::signal) return fmt::format("signal channel={} token={}", bbop.a, bbop.b);
   if (bbop.op == Opcode::wait) return fmt::format("wait token={} count={}", bbop.b, bbop.imm);
   if (bbop.op == Opcode::notify) return "notify";
-  std::string text =
-      fmt::format("{} log_n={} dst={:#x} a={:#x}", name(bbop.op), bbop.log_n, bbop.dst, bbop.a);
+  if (bbop.op == Opcode::replay) return fmt::format("replay a={:#x} count={}", bbop.a, bbop.imm);
+  std::string text(name(bbop.op));
+  if (is_custom(bbop.op)) text += fmt::format(" opcode={}", static_cast<int>(bbop.op));
+  text += fmt::format(" log_n={} dst={:#x} a={:#x}", bbop.log_n, bbop.dst, bbop.a);
   if (has_second_source(bbop.op)) text += fmt::format(" b={:#x}", bbop.b);
   if (bbop.modulus != 0) text += fmt::format(" modulus={}", bbop.modulus);
   if (bbop.imm != 0) text += fmt::format(" imm={}", bbop.imm);
@@ -56,7 +58,7 @@ EncodedBbop encode(const Bbop& bbop) {
   return bytes;
 }
 
-Bbop decode(std::span<const uint8_t, bbop_bytes> bytes) {
+Bbop decode(const EncodedBbop& bytes) {
   return {.op = bytes[3] == 0 ? static_cast<Opcode>(bytes[0]) : Opcode{},
           .log_n = bytes[1],
           .width = bytes[2],

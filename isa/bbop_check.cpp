@@ -5,9 +5,7 @@
 namespace fhemem::isa {
 namespace {
 
-bool is_modulus(uint64_t q) {
-  return q >= 3 && q % 2 == 1 && arith::bit_count(q) <= arith::max_modulus_bits;
-}
+using arith::is_modulus;
 
 BbopError check_synchronisation(const Bbop& bbop, const Geometry& geometry) {
   Bbop used{.op = bbop.op};
@@ -17,6 +15,15 @@ BbopError check_synchronisation(const Bbop& bbop, const Geometry& geometry) {
   if (used != bbop) return BbopError::unused_field;
   if (bbop.a >= geometry.channels() || bbop.b >= tokens_per_controller) return BbopError::address;
   return bbop.op == Opcode::wait && bbop.imm == 0 ? BbopError::immediate : BbopError::none;
+}
+
+BbopError check_replay(const Bbop& bbop, const Geometry& geometry, uint32_t channel) {
+  if (bbop != Bbop{.op = bbop.op, .a = bbop.a, .imm = bbop.imm}) return BbopError::unused_field;
+  if (bank_of(bbop.a) >= geometry.banks()) return BbopError::address;
+  if (channel_of(bbop.a) != channel) return BbopError::wrong_channel;
+  if (bbop.imm == 0 || bbop.imm > max_list_bbops) return BbopError::immediate;
+  const uint64_t last_row = geometry.row_of(bbop.a) + (bbop.imm * bbop_bytes - 1) / bytes_per_row;
+  return last_row < geometry.rows_per_subarray() ? BbopError::none : BbopError::list;
 }
 
 BbopError check_numbers(const Bbop& bbop) {
@@ -30,6 +37,7 @@ BbopError check_numbers(const Bbop& bbop) {
       (is_transform(bbop.op) && (bbop.modulus & (order - 1)) != 1)) {
     return BbopError::modulus;
   }
+  if (is_custom(bbop.op)) return BbopError::none;
   bool legal = bbop.imm < bbop.modulus && bbop.width <= arith::max_modulus_bits;
   if (bbop.op == Opcode::mod_change) legal = is_modulus(bbop.imm);
   if (bbop.op == Opcode::automorph) legal = bbop.imm % 2 == 1 && bbop.imm < order;
@@ -92,13 +100,19 @@ std::string_view describe(BbopError error) {
       return "the immediate or the width is out of range";
     case BbopError::unused_field:
       return "a field that this opcode does not use is not zero";
+    case BbopError::list:
+      return "a list leaves its subarray, or has a `replay` that is not last or does not go "
+             "forward";
   }
   return "unknown error";
 }
 
 BbopError check(const Bbop& bbop, const Geometry& geometry, uint32_t channel) {
-  if (bbop.op < Opcode::add || bbop.op > Opcode::notify) return BbopError::opcode;
-  if (is_synchronisation(bbop.op)) return check_synchronisation(bbop, geometry);
+  if (bbop.op < Opcode::add) return BbopError::opcode;
+  if (bbop.op > Opcode::move && !is_custom(bbop.op)) {
+    if (is_synchronisation(bbop.op)) return check_synchronisation(bbop, geometry);
+    return bbop.op == Opcode::replay ? check_replay(bbop, geometry, channel) : BbopError::opcode;
+  }
   if (bbop.log_n < min_log_n || bbop.log_n > max_log_n) return BbopError::ring_size;
   const BbopError error = check_numbers(bbop);
   return error != BbopError::none ? error : check_operands(bbop, geometry, channel);

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "fhemem/isa/adder.hpp"
 #include "fhemem/isa/geometry.hpp"
 
 // The commands that a memory controller sends to a bank.
@@ -25,18 +26,6 @@ enum class Op : uint8_t {
 };
 constexpr size_t op_count = static_cast<size_t>(Op::pre) + 1;
 
-// Each adder has the latches b to q. Each NMU has eight operand latches.
-enum class Latch : uint8_t {
-  b,  // the multiplicand
-  u,
-  v,
-  g,
-  h,  // the high half of a product
-  l,  // its low half, aligned to the top
-  q,
-  operand,
-  zero = operand,  // as an input of an adder
-};
 constexpr size_t latches_per_adder = 7;
 
 // A run of latches: operand latches from `index` on, or one latch of each adder from `index` on.
@@ -46,26 +35,7 @@ struct Latches {
   friend constexpr bool operator==(Latches, Latches) = default;
 };
 
-// What nmu_add does in each adder. x is `from`, y is `with`, and words are signed.
-enum class Function : uint8_t {
-  // Shift-and-AND, for each bit from `shift` to `last_shift` of the multiplier: add b to h if the
-  // bit is set, then shift h:l right by one. A range that starts at 0 clears h:l first.
-  multiply,         // adder i's multiplier is operand latch from.index + i
-  multiply_all,     // every adder's multiplier is operand latch from.index
-  add_left,         // to = y + (x << shift)
-  sub_left,         // to = y - (x << shift)
-  add_right,        // to = y + (x >> shift)
-  sub_right,        // to = y - (x >> shift)
-  right_sub,        // to = (x >> shift) - y
-  add_unsigned,     // to = y + (x >> shift), with zeros shifted in
-  sub_if_fits,      // to = x - y, or x if that is negative
-  add_if_negative,  // to = x + y if x is negative, or else x
-  set,              // to = immediate
-  append,           // to = (to << 12) + immediate
-  to_operand,       // operand latch to.index + i = x of adder i
-  from_operand,     // to of adder i = operand latch from.index + i
-};
-constexpr int immediate_bits = 12;
+constexpr int immediate_bits = 12;  // of Function::set and Function::append
 
 // What nmu_hmov does. A stride pattern acts in every segment of 2 * stride mats.
 enum class Pattern : uint8_t {

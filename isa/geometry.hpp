@@ -47,6 +47,30 @@ struct Geometry {
   }
 };
 
+// The GEOMETRY register: stacks, channels a stack, aspect ratio and adders an NMU, a byte each.
+constexpr uint32_t geometry_register(const Geometry& g) {
+  return g.stacks | g.channels_per_stack << 8 | g.aspect_ratio << 16 | g.adders_per_nmu() << 24;
+}
+constexpr Geometry geometry_from_register(uint32_t value) {
+  return {value & 0xff, value >> 8 & 0xff, value >> 16 & 0xff, (value >> 24) * 1024};
+}
+
+constexpr int min_log_n = 7;
+constexpr int max_log_n = 17;
+
+// A limb of 2^log_n words fills rows() rows in each of subarrays() neighbouring subarrays.
+struct LimbShape {
+  int log_n;
+
+  constexpr uint32_t words() const { return 1U << log_n; }
+  constexpr int log_subarrays() const { return log_n > 12 ? log_n - 12 : 0; }
+  constexpr int log_rows() const { return log_n - 7 - log_subarrays(); }
+  constexpr int log_mats() const { return 4 + log_subarrays(); }
+  constexpr uint32_t subarrays() const { return 1U << log_subarrays(); }
+  constexpr uint32_t rows() const { return 1U << log_rows(); }
+  constexpr uint32_t mats() const { return 1U << log_mats(); }
+};
+
 // The links that carry a transfer between two different banks.
 enum class Route : uint8_t {
   chain,       // neighbours in a bank group

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "fhemem/arith/evaluation_order.hpp"
+
 namespace fhemem::isa {
 namespace {
 
@@ -20,6 +22,10 @@ void for_each_run(LimbShape shape, size_t words, Visit visit) {
 }
 
 }  // namespace
+
+uint32_t evaluation_position(LimbShape shape, uint32_t p) {
+  return arith::EvaluationOrder{shape.mats()}.position(p);
+}
 
 void evaluations_to_positions(LimbShape shape, std::span<const uint64_t> from,
                               std::span<uint64_t> to) {

@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "fhemem/support/timeline.hpp"
 #include "fhemem/sw/driver/runner.hpp"
 
 namespace fhemem::platform {
@@ -10,33 +11,49 @@ namespace {
 using Ciphertexts = std::vector<ckks::Ciphertext>;
 
 // Pipelines hold each other up in the host if its writes cannot keep pace with its CPU, or if it
-// often finds a queue full. A few pipelines would not show that.
-bool host_keeps_pace(const Scenario& scenario) {
+// often finds a queue full, and rings share the bus in bursts. A few pipelines would not show that.
+bool pipelines_meet_in_the_host(const Scenario& scenario) {
   constexpr uint32_t ample_queue = 512;
   const host::Config& host = scenario.host;
+  if (scenario.replay) return false;
   const double write_ns =
       std::max(host.bus_latency_ns / host.posted_writes, isa::bbop_bytes / host.bus_gb_s);
-  return scenario.hardware.queue_depth >= ample_queue && write_ns <= host.bbop_issue_ns;
+  return host.submission == host::Submission::ring || scenario.hardware.queue_depth < ample_queue ||
+         write_ns > host.bbop_issue_ns;
 }
 
 uint32_t simulated_pipelines(const Job& job) {
   const uint32_t all = job.mapping.arrangement().pipelines;
   if (job.scenario.simulated_pipelines != 0) return std::min(job.scenario.simulated_pipelines, all);
-  return host_keeps_pace(job.scenario) ? job.mapping.representative_pipelines() : all;
-}
-
-uint64_t limb_operations(const mapper::Mapping& mapping) {
-  uint64_t operations = 0;
-  for (const mapper::Step& step : mapping.plan().program.steps) operations += step.limb_operations;
-  return operations;
+  return pipelines_meet_in_the_host(job.scenario) ? all : job.mapping.representative_pipelines();
 }
 
 // About what an evaluation writes for the first time: the unit's slots, as far as it has work.
 uint64_t working_bytes(const mapper::Mapping& mapping) {
   const mapper::Plan& plan = mapping.plan();
   const uint64_t slots = uint64_t{plan.arrangement.unit_banks} * plan.grid.slots() / 2;
-  return std::min(slots, limb_operations(mapping) / 2) * plan.grid.bytes_per_slot();
+  return std::min(slots, plan.program.limb_operations() / 2) * plan.grid.bytes_per_slot();
 }
+
+// Runs a batch by the scenario's means. Lists are stored beforehand, since they serve every batch.
+class Launch {
+ public:
+  Launch(const Scenario& scenario, driver::Driver& driver, mapper::Batch& batch)
+      : driver_(driver), batch_(batch), replay_(scenario.replay) {
+    if (replay_) usage = driver.store(batch);
+  }
+
+  void run(const driver::Progress& progress) {
+    replay_ ? driver_.replay() : void(usage = driver_.run(batch_, progress));
+  }
+
+  mapper::BatchUsage usage;
+
+ private:
+  driver::Driver& driver_;
+  mapper::Batch& batch_;
+  bool replay_;
+};
 
 // Runs whole batches of the inputs from `first` on, and returns how many it took.
 size_t run_batch(const Job& job, driver::Driver& driver, driver::Runner& runner, Owner& owner,
@@ -51,7 +68,7 @@ size_t run_batch(const Job& job, driver::Driver& driver, driver::Runner& runner,
   mapper::Batch batch(job.mapping, {inputs, pipelines});
   for (uint32_t i = 0; i < seats; ++i)
     runner.write_inputs(batch, {i / inputs, i % inputs}, owner.encrypt(first + i));
-  driver.run(batch, [&](uint64_t done, uint64_t total) {
+  Launch(job.scenario, driver, batch).run([&](uint64_t done, uint64_t total) {
     job.progress.update(first * total + seats * done, count * total);
   });
   for (uint32_t i = 0; i < seats; ++i)
@@ -62,6 +79,7 @@ size_t run_batch(const Job& job, driver::Driver& driver, driver::Runner& runner,
 }  // namespace
 
 double Job::host_share() const {
+  if (scenario.replay) return 1;
   return static_cast<double>(simulated_pipelines(*this)) / mapping.arrangement().pipelines;
 }
 
@@ -69,9 +87,10 @@ bool Job::alone_is_steady() const {
   const mapper::Arrangement& a = mapping.arrangement();
   if (simulated_pipelines(*this) > 1 || a.batch > 1 || a.streams()) return false;
   // The host must have time to spare for all the other pipelines too.
-  const auto operations = static_cast<double>(limb_operations(mapping));
+  const auto operations = static_cast<double>(mapping.plan().program.limb_operations());
   const double issue_cycles = scenario.host.bbop_issue_ns * scenario.hardware.clock_mhz / 1000;
-  return a.pipelines == 1 || operations * issue_cycles < a.estimated_interval_cycles / 10;
+  return a.pipelines == 1 || scenario.replay ||
+         operations * issue_cycles < a.estimated_interval_cycles / 10;
 }
 
 Steady Job::measure_steady_state(Machine& machine) const {
@@ -82,12 +101,14 @@ Steady Job::measure_steady_state(Machine& machine) const {
   steady.inputs = steady.pipelines * (arrangement.streams() ? 1 : arrangement.batch);
   mapper::Batch batch(mapping, {arrangement.batch, steady.pipelines, arrangement.streams()});
   progress.begin("Filling the machine");
-  const hbm::Counters before = machine.counters();
-  steady.seconds = machine.time([&] {
-    steady.usage =
-        driver.run(batch, [&](uint64_t done, uint64_t total) { progress.update(done, total); });
-  });
-  steady.counters = machine.counters() - before;
+  Launch launch(scenario, driver, batch);
+  Measured measured = machine.measure(
+      [&] { launch.run([&](uint64_t done, uint64_t total) { progress.update(done, total); }); });
+  steady.seconds = measured.seconds;
+  steady.counters = std::move(measured.counters);
+  steady.cpu = measured.cpu;
+  steady.usage = launch.usage;
+  steady.host_share = host_share();
   return steady;
 }
 
@@ -95,6 +116,7 @@ mapper::BatchUsage Job::evaluate(Machine& machine, Owner* owner, Report& report)
   driver::Driver driver(machine.host(), owner != nullptr);
   driver::Runner runner(driver, program, mapping);
   Report::Time& time = report.time;
+  if (scenario.hardware.timeline != nullptr) scenario.hardware.timeline->restart(HUGE_VAL);
   progress.begin("Loading constants");
   time.setup_s = machine.time([&] {
     runner.load_constants(owner != nullptr ? &owner->client() : nullptr,
@@ -108,18 +130,24 @@ mapper::BatchUsage Job::evaluate(Machine& machine, Owner* owner, Report& report)
     runner.write_inputs(batch, {}, owner != nullptr ? owner->encrypt(0) : Ciphertexts{});
   });
 
+  std::optional<Launch> launch;
+  time.setup_s += machine.time([&] { launch.emplace(scenario, driver, batch); });
+
   machine.reserve_storage(working_bytes(mapping));
-  const hbm::Counters before = machine.counters();
+  Timeline* const timeline = scenario.hardware.timeline;
+  if (timeline != nullptr) timeline->restart(machine.now_s());
   const auto start = std::chrono::steady_clock::now();
-  mapper::BatchUsage usage;
-  time.latency_s = machine.time([&] {
-    usage = driver.run(
-        batch, [&](uint64_t done, uint64_t total) { progress.update(done, count * total); });
+  Measured measured = machine.measure([&] {
+    launch->run([&](uint64_t done, uint64_t total) { progress.update(done, count * total); });
   });
   machine.finish_data_work();
   report.host.simulate_s =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  report.counters = machine.counters() - before;
+  if (timeline != nullptr) timeline->stop(machine.now_s());
+  time.latency_s = measured.seconds;
+  report.counters = std::move(measured.counters);
+  report.cpu = measured.cpu;
+  const mapper::BatchUsage& usage = launch->usage;
 
   Ciphertexts outputs;
   time.output_s = machine.time([&] { outputs = runner.read_outputs(batch, {}); });

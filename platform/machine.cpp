@@ -7,6 +7,7 @@
 #include "fhemem/host/host.hpp"
 #include "fhemem/models/hbm/memory_system.hpp"
 #include "fhemem/support/error.hpp"
+#include "fhemem/support/timeline.hpp"
 
 namespace fhemem::platform {
 namespace {
@@ -37,6 +38,15 @@ class Top final : public sc_core::sc_module, public Machine {
   }
 
   driver::HostInterface& host() override { return *cpu_; }
+
+  double now_s() const override { return host_.cpu.now().to_seconds(); }
+
+  Measured measure(const std::function<void()>& step) override {
+    const hbm::Counters counters_before = counters();
+    const host::TimeSpent cpu_before = host_.cpu.time_spent();
+    const double seconds = time(step);
+    return {seconds, counters() - counters_before, host_.cpu.time_spent() - cpu_before};
+  }
 
   double time(const std::function<void()>& step) override {
     const sc_core::sc_time start = host_.cpu.now();
@@ -75,6 +85,7 @@ void simulate(const Scenario& scenario, const Software& software, const Software
       bare.hardware.data = false;
       bare.hardware.fault = hbm::Fault::none;
       bare.hardware.command_log = nullptr;
+      bare.hardware.timeline = bare.host.timeline = nullptr;
       bare.host.bbop_issue_ns /= host_share;
       twin.emplace("rehearsal", bare, rehearsal);
     }
@@ -84,6 +95,7 @@ void simulate(const Scenario& scenario, const Software& software, const Software
       software(machine);
     };
     Top top("top", scenario, after_rehearsal);
+    if (scenario.hardware.timeline != nullptr) scenario.hardware.timeline->check_filter();
     if (twin) {
       twin->run();
       curtain.notify(sc_core::SC_ZERO_TIME);

@@ -2,17 +2,29 @@
 
 #include <functional>
 
+#include "fhemem/host/time_spent.hpp"
 #include "fhemem/models/hbm/counters.hpp"
 #include "fhemem/platform/scenario/scenario.hpp"
 #include "fhemem/sw/driver/host_interface.hpp"
 
 namespace fhemem::platform {
 
+// What a step of the software took.
+struct Measured {
+  double seconds = 0;
+  hbm::Counters counters;
+  host::TimeSpent cpu;
+};
+
 // The host and the memory system, wired together, as software and its observer see them.
 class Machine {
  public:
   virtual driver::HostInterface& host() = 0;
 
+  // The simulated time as the software sees it.
+  virtual double now_s() const = 0;
+
+  virtual Measured measure(const std::function<void()>& step) = 0;
   // Runs a step of the software, and returns the simulated seconds that it took.
   virtual double time(const std::function<void()>& step) = 0;
 

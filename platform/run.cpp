@@ -6,6 +6,7 @@
 
 #include "fhemem/isa/bbop_file.hpp"
 #include "fhemem/platform/job.hpp"
+#include "fhemem/sw/driver/lists.hpp"
 
 namespace fhemem::platform {
 namespace {
@@ -59,13 +60,16 @@ Report run(const Scenario& scenario, Progress& progress, std::ostream* bbop_file
   if (scenario.hardware.data) {
     progress.begin("Reading inputs");
     owner = std::make_unique<Owner>(scenario, *workload);
+    report.check.tolerance = owner->dataset().tolerance.value_or(workload->tolerance());
     report.notes = owner->dataset().notes;
     report.check.class_names = owner->dataset().class_names;
   }
 
   progress.begin("Mapping");
+  const isa::Geometry& geometry = scenario.hardware.geometry;
   const mapper::Mapping mapping =
-      mapper::map(program, scenario.hardware.geometry, mapper_options(scenario));
+      scenario.replay ? driver::map_beside_lists(program, geometry, mapper_options(scenario))
+                      : mapper::map(program, geometry, mapper_options(scenario));
   if (bbop_file != nullptr) write_bbops(mapping, *bbop_file);
 
   const Job job{scenario, program, mapping, progress};
@@ -76,7 +80,13 @@ Report run(const Scenario& scenario, Progress& progress, std::ostream* bbop_file
   simulate(
       scenario, [&](Machine& machine) { alone = job.evaluate(machine, owner.get(), report); },
       job.alone_is_steady() ? Software{} : rehearsal, job.host_share());
-  if (job.alone_is_steady()) report.steady = {report.counters, 1, 1, report.time.latency_s, alone};
+  if (job.alone_is_steady()) {
+    report.steady = {.counters = report.counters,
+                     .seconds = report.time.latency_s,
+                     .usage = alone,
+                     .cpu = report.cpu,
+                     .rehearsed = false};
+  }
   report.mapping = describe(mapping, scenario, report.steady, alone);
   report.time.interval_s = interval_s(report.mapping, report.steady);
   report.host.wall_s = seconds_since(start);

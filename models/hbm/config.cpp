@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "fhemem/isa/command.hpp"
+#include "fhemem/models/hbm/micro/custom.hpp"
 #include "fhemem/models/hbm/timing/rules.hpp"
 #include "fhemem/support/error.hpp"
 
@@ -81,6 +82,7 @@ void validate(const Config& config) {
   }
   require_time_between_refreshes(config);
   validate_baseline(config);
+  validate_custom_bbops(config);
 
   const bool cycle = config.fidelity == Fidelity::cycle;
   if (config.fault != Fault::none && !(cycle && config.data)) {

@@ -2,9 +2,15 @@
 
 #include <cstdint>
 #include <iosfwd>
+#include <vector>
 
 #include "fhemem/isa/geometry.hpp"
+#include "fhemem/models/hbm/custom_bbop.hpp"
 #include "fhemem/models/interconnect/config.hpp"
+
+namespace fhemem {
+class Timeline;
+}
 
 namespace fhemem::hbm {
 
@@ -80,6 +86,8 @@ struct Config {
   bool data = true;                     // without it nothing is stored, and reads give zeros
   uint32_t threads = 1;                 // for data work at `fast` fidelity
   std::ostream* command_log = nullptr;  // receives every command at `cycle` fidelity
+  Timeline* timeline = nullptr;         // receives the work of controllers, banks and links
+  std::vector<CustomBbop> custom_bbops{};
 };
 
 // Throws an InputError if the settings are out of range or contradict each other.

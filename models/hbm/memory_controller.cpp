@@ -4,6 +4,7 @@
 
 #include "fhemem/isa/registers.hpp"
 #include "fhemem/models/hbm/bank/bank.hpp"
+#include "fhemem/models/hbm/micro/custom.hpp"
 #include "fhemem/models/hbm/register_access.hpp"
 #include "fhemem/models/interconnect/packet.hpp"
 #include "fhemem/support/error.hpp"
@@ -16,12 +17,13 @@ namespace reg = isa::reg;
 MemoryController::MemoryController(const sc_core::sc_module_name& name, const Machine& machine,
                                    uint32_t channel, const Clock& clock, RaiseInterrupt raise)
     : sc_module(name),
-      geometry_(machine.config.geometry),
+      config_(machine.config),
       channel_(channel),
       clock_(clock),
       raise_(std::move(raise)),
       logic_(machine, channel, *this) {
   host.register_b_transport(this, &MemoryController::on_host);
+  host.register_transport_dbg(this, &MemoryController::on_debug);
   messages_in.register_b_transport(this, &MemoryController::on_message);
   SC_METHOD(on_wake);
   sensitive << wake_;
@@ -35,6 +37,11 @@ void MemoryController::wait_until(Condition condition) {
     wait(progress_);
     --waiters_;
   }
+}
+
+Cycle MemoryController::wait_for_room() {
+  wait_until([this] { return logic_.has_room(); });
+  return logic_.entry_time(now());
 }
 
 void MemoryController::report_progress() {
@@ -64,7 +71,8 @@ void MemoryController::on_host(Payload& payload, sc_time& delay) {
 void MemoryController::access_storage(Payload& payload, sc_time& delay) {
   Access access{payload.get_address(),
                 {payload.get_data_ptr(), payload.get_data_length()},
-                payload.is_write()};
+                payload.is_write(),
+                {payload.get_byte_enable_ptr(), payload.get_byte_enable_length()}};
   const Cycle arrival = clock_.cycle(delay);
   wait_until([this] { return logic_.has_room(); });
   logic_.submit(access, arrival);
@@ -87,26 +95,37 @@ tlm::tlm_response_status MemoryController::access_register(Payload& payload, sc_
                                              : tlm::TLM_OK_RESPONSE;
   }
   if (!fits_a_register(payload)) return tlm::TLM_BURST_ERROR_RESPONSE;
-  switch (register_address(payload) % reg::block_bytes) {
-    case reg::queue_free:
-      return read_only(payload, logic_.free_entries(clock_.cycle(delay)));
-    case reg::accepted:
-      return read_only(payload, accepted_);
-    case reg::error:
-      if (payload.is_read()) return read_only(payload, static_cast<uint64_t>(error_));
-      error_ = isa::BbopError::none;
-      return tlm::TLM_OK_RESPONSE;
-    default:
-      return tlm::TLM_ADDRESS_ERROR_RESPONSE;
+  const uint64_t address = register_address(payload);
+  const std::optional<uint64_t> value = register_value(address, clock_.cycle(delay));
+  if (!value) return tlm::TLM_ADDRESS_ERROR_RESPONSE;
+  if (payload.is_read() || address % reg::block_bytes != reg::error) {
+    return read_only(payload, *value);
   }
+  error_ = isa::BbopError::none;
+  return tlm::TLM_OK_RESPONSE;
+}
+
+std::optional<uint64_t> MemoryController::register_value(uint64_t address, Cycle time) const {
+  switch (address % reg::block_bytes) {
+    case reg::queue_free:
+      return logic_.free_entries(time);
+    case reg::accepted:
+      return accepted_;
+    case reg::error:
+      return static_cast<uint64_t>(error_);
+    default:
+      return std::nullopt;
+  }
+}
+
+unsigned MemoryController::on_debug(Payload& payload) {
+  return peek(payload, [this](uint64_t address) { return register_value(address, now()); });
 }
 
 tlm::tlm_response_status MemoryController::enqueue(const isa::Bbop& bbop, sc_time& delay) {
   const Cycle arrival = clock_.cycle(delay);
-  if (const isa::BbopError error = isa::check(bbop, geometry_, channel_);
-      error != isa::BbopError::none) {
-    error_ = error;
-    raise_(reg::irq_error, arrival);
+  if (const isa::BbopError error = check(config_, bbop, channel_); error != isa::BbopError::none) {
+    raise_error(error, arrival);
     return tlm::TLM_GENERIC_ERROR_RESPONSE;
   }
   const auto before = clock_.now();
@@ -134,7 +153,18 @@ Cycle MemoryController::send_commands(uint32_t bank, std::span<isa::CommandWord>
   return transport(bank_commands[bank % isa::banks_per_channel], time);
 }
 
+// A user's bbop has no vector kernel, so its commands give its result at `fast` fidelity too.
+void MemoryController::send_micro_program(uint32_t bank, const isa::Bbop& bbop, Cycle time) {
+  MicroProgram program;
+  translate(config_, bbop, 0, program);
+  std::vector<isa::CommandWord> words;
+  words.reserve(program.size());
+  for (const isa::Command& command : program) words.push_back(isa::encode(command));
+  send_commands(bank, words, true, 0, time);
+}
+
 void MemoryController::send_bbop(uint32_t bank, isa::Bbop bbop, Cycle time) {
+  if (isa::is_custom(bbop.op)) return send_micro_program(bank, bbop, time);
   prepare(payload_, tlm::TLM_WRITE_COMMAND, CommandAddress{true, true, 0}.encode(), &bbop,
           sizeof bbop);
   transport(bank_commands[bank % isa::banks_per_channel], time);
@@ -145,7 +175,11 @@ void MemoryController::send_access(const Access& access, Cycle time) {
           access.data.data(), access.data.size());
   const uint32_t bank =
       isa::bank_of(static_cast<isa::RowAddress>(access.address / isa::bytes_per_row));
+  payload_.set_byte_enable_ptr(access.enables.data());
+  payload_.set_byte_enable_length(static_cast<unsigned>(access.enables.size()));
   transport(bank_io[bank % isa::banks_per_channel], time);
+  payload_.set_byte_enable_ptr(nullptr);
+  payload_.set_byte_enable_length(0);
 }
 
 void MemoryController::send_message(Message message, uint32_t from_bank, uint32_t to_bank,
@@ -156,5 +190,10 @@ void MemoryController::send_message(Message message, uint32_t from_bank, uint32_
 }
 
 void MemoryController::raise_completion(Cycle time) { raise_(reg::irq_completion, time); }
+
+void MemoryController::raise_error(isa::BbopError error, Cycle time) {
+  error_ = error;
+  raise_(reg::irq_error, time);
+}
 
 }  // namespace fhemem::hbm

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "fhemem/models/hbm/control/controller.hpp"
 #include "fhemem/models/tlm/clock.hpp"
@@ -27,9 +28,18 @@ class MemoryController : public sc_core::sc_module, private Wiring {
                    const Clock& clock, RaiseInterrupt raise);
 
   const Controller& logic() const { return logic_; }
+  // Whether all the bbops that it has accepted, lists included, have ended by then.
+  bool idle_at(Cycle time) const { return logic_.idle_at(time); }
+
+  // Waits until the queue has room, and returns when an access that is sent at once will enter it.
+  Cycle wait_for_room();
+  // Notified after each change of state, for as long as a thread waits in this controller.
+  const sc_core::sc_event& progress() const { return progress_; }
 
  private:
   void on_host(Payload& payload, sc_core::sc_time& delay);
+  unsigned on_debug(Payload& payload);
+  std::optional<uint64_t> register_value(uint64_t address, Cycle time) const;
   void on_message(Payload& payload, sc_core::sc_time& delay);
   void on_wake();
   void access_storage(Payload& payload, sc_core::sc_time& delay);
@@ -45,11 +55,13 @@ class MemoryController : public sc_core::sc_module, private Wiring {
   void send_access(const Access& access, Cycle time) override;
   void send_message(Message message, uint32_t from_bank, uint32_t to_bank, Cycle time) override;
   void raise_completion(Cycle time) override;
+  void raise_error(isa::BbopError error, Cycle time) override;
   Cycle now() const override { return clock_.cycle(sc_core::SC_ZERO_TIME); }
   void wake_at(Cycle time) override { wake_.notify(clock_.delay_until(time)); }
+  void send_micro_program(uint32_t bank, const isa::Bbop& bbop, Cycle time);
   Cycle transport(Initiator<MemoryController>& socket, Cycle time);
 
-  isa::Geometry geometry_;
+  const Config& config_;
   uint32_t channel_;
   const Clock& clock_;
   RaiseInterrupt raise_;

@@ -22,6 +22,20 @@ inline tlm::tlm_response_status read_only(Payload& payload, uint64_t value) {
   return tlm::TLM_OK_RESPONSE;
 }
 
+// A debug read of any bytes of neighbouring registers, up to the first that `value_at` does not
+// have. Returns how many it read. Registers take no debug writes, since every write has an effect.
+template <typename ValueAt>
+unsigned peek(Payload& payload, ValueAt value_at) {
+  unsigned done = 0;
+  for (; payload.is_read() && done < payload.get_data_length(); ++done) {
+    const uint64_t address = payload.get_address() + done;
+    const auto value = value_at(address / 8 * 8);
+    if (!value) break;
+    payload.get_data_ptr()[done] = static_cast<unsigned char>(*value >> address % 8 * 8);
+  }
+  return done;
+}
+
 // The bits of a write, in their places in the register.
 inline uint64_t written_bits(const Payload& payload) {
   uint64_t value = 0;

@@ -10,6 +10,7 @@ SystemRegisters::SystemRegisters(const sc_core::sc_module_name& name, const isa:
                                  const Clock& clock)
     : sc_module(name), geometry_(geometry), clock_(clock) {
   host.register_b_transport(this, &SystemRegisters::on_host);
+  host.register_transport_dbg(this, &SystemRegisters::on_debug);
   SC_METHOD(drive_irq);
   sensitive << changed_;
 }
@@ -43,30 +44,41 @@ void SystemRegisters::on_host(Payload& payload, sc_core::sc_time& delay) {
   changed_.notify();
 }
 
+unsigned SystemRegisters::on_debug(Payload& payload) {
+  return peek(payload, [this](uint64_t address) { return value_at(address); });
+}
+
+std::optional<uint64_t> SystemRegisters::value_at(uint64_t address) const {
+  switch (address) {
+    case reg::id:
+      return reg::id_value;
+    case reg::geometry:
+      return isa::geometry_register(geometry_);
+    case reg::irq_status:
+      return status_;
+    case reg::irq_enable:
+      return enable_;
+    case reg::completions:
+      return completions_;
+    default:
+      return std::nullopt;
+  }
+}
+
 tlm::tlm_response_status SystemRegisters::access(Payload& payload) {
   if (!fits_a_register(payload)) return tlm::TLM_BURST_ERROR_RESPONSE;
-  switch (register_address(payload)) {
-    case reg::id:
-      return read_only(payload, reg::id_value);
-    case reg::geometry:
-      return read_only(payload, geometry_.stacks | geometry_.channels_per_stack << 8 |
-                                    geometry_.aspect_ratio << 16 |
-                                    geometry_.adders_per_nmu() << 24);
-    case reg::irq_status:
-      if (payload.is_read()) return read_only(payload, status_);
-      status_ &= ~written_bits(payload);
-      return tlm::TLM_OK_RESPONSE;
-    case reg::irq_enable:
-      if (payload.is_read()) return read_only(payload, enable_);
-      if (payload.get_address() == reg::irq_enable) {  // its upper half is empty
-        enable_ = written_bits(payload) & (reg::irq_completion | reg::irq_error);
-      }
-      return tlm::TLM_OK_RESPONSE;
-    case reg::completions:
-      return read_only(payload, completions_);
-    default:
-      return tlm::TLM_ADDRESS_ERROR_RESPONSE;
+  const uint64_t address = register_address(payload);
+  const std::optional<uint64_t> value = value_at(address);
+  if (!value) return tlm::TLM_ADDRESS_ERROR_RESPONSE;
+  if (payload.is_read() || (address != reg::irq_status && address != reg::irq_enable)) {
+    return read_only(payload, *value);
   }
+  if (address == reg::irq_status) {
+    status_ &= ~written_bits(payload);
+  } else if (payload.get_address() == reg::irq_enable) {  // its upper half is empty
+    enable_ = written_bits(payload) & (reg::irq_completion | reg::irq_error);
+  }
+  return tlm::TLM_OK_RESPONSE;
 }
 
 }  // namespace fhemem::hbm

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 
 #include "fhemem/isa/geometry.hpp"
 #include "fhemem/isa/registers.hpp"
@@ -24,6 +25,8 @@ class SystemRegisters : public sc_core::sc_module {
 
  private:
   void on_host(Payload& payload, sc_core::sc_time& delay);
+  unsigned on_debug(Payload& payload);
+  std::optional<uint64_t> value_at(uint64_t address) const;
   tlm::tlm_response_status access(Payload& payload);
   void catch_up(const sc_core::sc_time& delay);
   void drive_irq();

@@ -33,6 +33,23 @@ Chart utilisation(const Report& report) {
   return draw(bars);
 }
 
+Chart cpu_time(const Report& report) {
+  const std::optional<Stalls> full = stalls_when_full(report);
+  const host::TimeSpent cpu = full.value_or(stalls_alone(report)).cpu;
+  const double whole = full ? report.time.interval_s : report.time.latency_s;
+  Bars bars{.title = full ? "The host CPU's time with the machine full"
+                          : "The host CPU's time for one input",
+            .series = {{"", {}}},
+            .axis = {.unit = "%", .include = {1}},
+            .horizontal = true};
+  for (const auto& [name, part] : host::uses) {
+    bars.categories.push_back(spaced(name));
+    bars.series[0].values.push_back(cpu.*part / whole);
+    bars.notes.push_back(percent(cpu.*part / whole));
+  }
+  return draw(bars);
+}
+
 Chart bank_map(const Report& report, uint32_t stack) {
   const MappingReport& mapping = report.mapping;
   const uint32_t channels = report.scenario.hardware.geometry.channels_per_stack;
@@ -98,7 +115,7 @@ void add_mapping(Page& page, const Report& report) {
       counted(a.pipelines, "pipeline"), counted(a.units, "unit"), counted(a.unit_banks, "bank"),
       a.batch, spaced(mapping.busiest().name), quantity(mapping.busiest().seconds, "s"),
       figure(report.time.interval_s / mapping.busiest().seconds)));
-  page.charts({utilisation(report)});
+  page.charts({utilisation(report), cpu_time(report)});
 
   page.heading("Banks");
   page.paragraph(

@@ -101,6 +101,16 @@ json::object mapping_object(const Report& report) {
           {"stages", stage_array(mapping)}};
 }
 
+json::value stalls_object(const std::optional<Stalls>& stalls) {
+  if (!stalls) return nullptr;
+  json::object cpu;
+  for (const auto& [name, part] : host::uses) cpu[name] = stalls->cpu.*part;
+  return json::object{{"cpu_s", std::move(cpu)},
+                      {"late_bbops", stalls->late_bbops},
+                      {"queue_empty_s", stalls->queue_empty_s},
+                      {"list_bytes", stalls->list_bytes}};
+}
+
 json::object check_object(const Check& check) {
   const bool data = !check.outcomes.empty();
   json::array outputs;
@@ -221,6 +231,8 @@ std::string to_json(const Report& report) {
                               {"setup_s", report.time.setup_s},
                               {"input_s", report.time.input_s},
                               {"output_s", report.time.output_s}};
+  root["stalls"] = json::object{{"alone", stalls_object(stalls_alone(report))},
+                                {"full", stalls_object(stalls_when_full(report))}};
   add_cost(report, root);
   root["counts"] = json::object{{"ops", object_of(report.ops)},
                                 {"bbops", object_of(report.counters.bbops)},

@@ -17,8 +17,6 @@ std::vector<Resource> resources(const mapper::Mapping& mapping, const Scenario& 
   const double packets =
       seconds("chain") + seconds("channel_io") + seconds("crossbar") + seconds("stack_link");
   const double chain_links = banks / isa::banks_per_chain * (isa::banks_per_chain - 1);
-  double bbops = 0;
-  for (const auto& [name, count] : steady.counters.bbops) bbops += static_cast<double>(count);
   return {{"adders", seconds("addition") / sets},
           {"subarrays", (seconds("compute_busy") + seconds("move_busy")) / sets},
           {"bank_ports", 2 * packets / banks},
@@ -26,7 +24,7 @@ std::vector<Resource> resources(const mapper::Mapping& mapping, const Scenario& 
           {"channel_io", seconds("channel_io_held") / (banks / isa::banks_per_pseudo_channel)},
           {"crossbar", seconds("crossbar") / geometry.channels()},
           {"stack_links", 2 * seconds("stack_link") / geometry.channels()},
-          {"host", bbops / steady.inputs * scenario.host.bbop_issue_ns * 1e-9}};
+          {"host", steady.cpu.issue_s * steady.host_share / steady.inputs}};
 }
 
 void assign_banks(const mapper::Plan& plan, MappingReport& report) {

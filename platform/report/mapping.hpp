@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "fhemem/host/time_spent.hpp"
 #include "fhemem/models/hbm/counters.hpp"
 #include "fhemem/platform/scenario/scenario.hpp"
 #include "fhemem/sw/mapper/batch.hpp"
@@ -16,6 +17,9 @@ struct Steady {
   uint32_t pipelines = 1;  // that were simulated
   double seconds = 0;
   mapper::BatchUsage usage;
+  host::TimeSpent cpu;
+  double host_share = 1;  // of the CPU's time, that those pipelines had for issuing
+  bool rehearsed = true;  // or else these are the figures of one input alone
 };
 
 // One kind of resource, and the time per input that its work would take if spread over all of them.

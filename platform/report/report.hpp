@@ -66,6 +66,7 @@ struct Report {
 
   std::map<std::string, uint64_t> ops;
   hbm::Counters counters;
+  host::TimeSpent cpu;
   Check check;
 
   // The simulator's own cost, which alone differs from one run to the next.
@@ -79,12 +80,24 @@ struct Report {
 // Energy, power and area, from the report's counts and times.
 cost::Cost cost_of(const Report& report);
 
+// How well the host kept the controllers fed, for one input.
+struct Stalls {
+  host::TimeSpent cpu;
+  double late_bbops = 0;     // the fraction that could start as soon as they entered a queue
+  double queue_empty_s = 0;  // summed over controllers
+  double list_bytes = 0;
+};
+Stalls stalls_alone(const Report& report);
+// With the machine full, if that was simulated.
+std::optional<Stalls> stalls_when_full(const Report& report);
+
 std::string to_json(const Report& report);
 
 // For people.
 std::string summary(const Report& report);
 std::string interval_text(const Report& report);
 std::string mapping_rows(const Report& report);
+std::string interface_rows(const Report& report);
 std::string stage_listing(const Report& report);
 
 }  // namespace fhemem::platform

@@ -174,6 +174,7 @@ std::string summary(const Report& report) {
       row("", fmt::format("besides {} to write one, {} to read the result, {} of set-up",
                           duration(time.input_s), duration(time.output_s), duration(time.setup_s)));
   text += mapping_rows(report);
+  text += interface_rows(report);
   text += cost_rows(report);
   text += row("Operations", breakdown(report.ops));
   text += row("Bbops", breakdown(report.counters.bbops));

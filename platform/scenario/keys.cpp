@@ -51,6 +51,8 @@ void add_workload(Table& t, Scenario& s) {
         "File of inputs; empty for the workload's own");
   t.add("workload.weights", text(s.workload.weights), none, none,
         "Folder of weights; empty for the workload's own");
+  t.add("workload.program", text(s.workload.program), none, none,
+        "File of a program, as .fhe or .mlir");
   t.add("workload.count", number(s.workload.count, 1, 1e6), none, none, "How many inputs to take");
   for (const workloads::Setting& setting : workloads::find(s.workload.name).settings) {
     t.add("workload." + setting.name, bind::any(s.workload.settings.at(setting.name)), none,
@@ -164,7 +166,7 @@ void add_links(Table& t, hbm::LinkConfig& l) {
         assumed, "From stack to stack");
 }
 
-void add_host(Table& t, host::Config& h) {
+void add_host(Table& t, host::Config& h, bool& replay) {
   t.add("host.bbop_issue_ns", number(h.bbop_issue_ns, 0, 1e6), "ns", assumed,
         "CPU time to post a bbop");
   t.add("host.register_access_ns", number(h.register_access_ns, 0, 1e6), "ns", assumed,
@@ -183,6 +185,20 @@ void add_host(Table& t, host::Config& h) {
         "How many the DMA engine has in flight");
   t.add("host.dma_burst_bytes", number(h.dma_burst_bytes, 32, 1 << 20), "bytes", assumed,
         "The DMA engine's longest access");
+  t.add("host.submission", choice(h.submission, {"registers", "ring"}), none, none,
+        "Post bbops by register writes, or through DMA rings");
+  t.add("host.ring_entries", number(h.ring_entries, 1, 1 << 20), "bbops", assumed,
+        "Room in each controller's ring");
+  t.add("host.ring_batch", number(h.ring_batch, 1, 1 << 20), "bbops", assumed,
+        "How many are written between doorbells");
+  t.add("host.ring_write_ns", number(h.ring_write_ns, 0, 1e6), "ns", assumed,
+        "CPU time to write a bbop to a ring");
+  t.add("host.completion", choice(h.completion, {"interrupt", "poll"}), none, none,
+        "How the CPU learns that the memory has finished");
+  t.add("host.poll_interval_ns", number(h.poll_interval_ns, 1, 1e9), "ns", assumed,
+        "The CPU's pause between two polls");
+  t.add("host.replay", flag(replay), none, none,
+        "Store the bbops in the memory, and have the controllers replay them");
 }
 
 }  // namespace
@@ -207,7 +223,7 @@ std::vector<Key> keys(Scenario& scenario) {
   add_dram(table, scenario.hardware.dram);
   add_links(table, scenario.hardware.links);
   add_cost_keys(table, scenario);
-  add_host(table, scenario.host);
+  add_host(table, scenario.host, scenario.replay);
   return std::move(table.keys);
 }
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "fhemem/models/hbm/phase_cycles.hpp"
+#include "fhemem/models/hbm/bbop_cost.hpp"
 #include "fhemem/platform/scenario/keys.hpp"
 
 namespace fhemem::platform {
@@ -33,6 +33,7 @@ workloads::Options workload_options(const Scenario& scenario) {
   workloads::Options options;
   options.inputs = scenario.workload.inputs;
   options.weights = scenario.workload.weights;
+  options.program = scenario.workload.program;
   options.count = scenario.workload.count;
   options.seed = scenario.seed;
   for (const auto& [name, value] : scenario.workload.settings) {

@@ -26,6 +26,7 @@ struct Scenario {
     std::string name;  // empty where only the machine matters
     std::filesystem::path inputs;
     std::filesystem::path weights;
+    std::filesystem::path program;
     uint64_t count = 1;
     std::map<std::string, Value> settings;  // those that the workload declares
   } workload;
@@ -36,6 +37,7 @@ struct Scenario {
   hbm::Config hardware;
   cost::Config cost;
   host::Config host;
+  bool replay = false;  // the driver stores bbops as lists
 };
 
 // The defaults of a built-in workload.

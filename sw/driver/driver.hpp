@@ -3,11 +3,9 @@
 #include <cstdint>
 #include <functional>
 #include <span>
-#include <string>
 #include <vector>
 
-#include "fhemem/sw/driver/host_interface.hpp"
-#include "fhemem/sw/mapper/batch.hpp"
+#include "fhemem/sw/driver/lists.hpp"
 
 namespace fhemem::driver {
 
@@ -29,7 +27,7 @@ class Driver {
   // dummy buffer, and the spans of words below are neither read nor written.
   explicit Driver(HostInterface& host, bool data = true);
 
-  const isa::Geometry& geometry() const { return geometry_; }
+  const isa::Geometry& geometry() const { return queues_.geometry(); }
   bool has_data() const { return data_; }
 
   // Into the first pipeline.
@@ -43,21 +41,23 @@ class Driver {
   mapper::BatchUsage run(mapper::Batch& batch, const Progress& progress = {},
                          const std::function<void()>& after_beat = {});
 
+  // The same in two steps, for a mapping from map_beside_lists().
+  mapper::BatchUsage store(mapper::Batch& batch) { return lists_.store(batch, host_); }
+  void replay() { lists_.replay(queues_); }
+
   // Posts a bbop to the controller of its result, and for a move to that of its source too.
-  void post(const isa::Bbop& bbop);
-  // Waits for the interrupt that says that all posted bbops have finished.
-  void finish();
+  void post(const isa::Bbop& bbop) { queues_.post(bbop); }
+  // Waits until all posted bbops have finished.
+  void finish() { queues_.finish(); }
 
  private:
-  void post_to(uint32_t channel, const isa::Bbop& bbop, const isa::EncodedBbop& bytes);
-  std::string take_error(uint32_t channel);
   DmaRegion region(isa::RowAddress address, uint32_t rows) const;
   void resize_buffers(isa::LimbShape shape);
 
   HostInterface& host_;
   bool data_;
-  isa::Geometry geometry_;
-  std::vector<uint8_t> busy_;  // by channel: posted to since the last finish()
+  Queues queues_;
+  Lists lists_;
   std::vector<uint64_t> positions_;
   std::vector<uint64_t> image_;
 };

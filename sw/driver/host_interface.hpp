@@ -4,6 +4,7 @@
 #include <span>
 
 #include "fhemem/isa/bbop.hpp"
+#include "fhemem/isa/registers.hpp"
 
 namespace fhemem::driver {
 
@@ -29,7 +30,8 @@ class HostInterface {
   virtual void write_register(uint64_t address, uint64_t value) = 0;
 
   // Writes a bbop to a controller's queue, and waits while that is full. A refused write gives
-  // false and no exception, so that the driver can read the cause from the ERROR register.
+  // false and no exception, so that the driver can read the cause from the ERROR register. A
+  // host that delivers the bbop later gives true, and the memory's interrupt tells of a refusal.
   virtual bool post(uint64_t address, const isa::EncodedBbop& bbop) = 0;
 
   virtual void dma_write(const DmaRegion& to, std::span<const uint64_t> words) = 0;
@@ -37,6 +39,12 @@ class HostInterface {
 
   // Returns once the memory's interrupt line is high, which may be at once.
   virtual void wait_for_interrupt() = 0;
+
+  // Returns IRQ_STATUS once it is not zero. A host that polls overrides this.
+  virtual uint64_t wait_for_status() {
+    wait_for_interrupt();
+    return read_register(isa::reg::irq_status);
+  }
 };
 
 }  // namespace fhemem::driver

@@ -45,8 +45,7 @@ class Batch::Flow {
   BatchUsage emit(const BatchOutput& output) {
     output_ = &output;
     sink_ = output.bbops;
-    for (const Step& step : plan_.program.steps)
-      total_ += uint64_t{step.limb_operations} * (size_.steady_beat ? 1 : size_.inputs);
+    total_ = plan_.program.limb_operations() * (size_.steady_beat ? 1 : size_.inputs);
     size_.steady_beat ? steady_beat() : all_beats();
     timetable_.flush();
     for (Input& input : std::span(inputs_).first(size_.steady_beat ? 0 : inputs_.size())) {

@@ -58,6 +58,12 @@ struct LimbProgram {
   std::vector<Step> steps;  // at least one
   uint32_t output_limbs = 0;
 
+  uint64_t limb_operations() const {
+    uint64_t sum = 0;
+    for (const Step& step : steps) sum += step.limb_operations;
+    return sum;
+  }
+
   // Begins a pass at a step. At step 0, the source is asked for the input limbs in their order.
   std::function<std::unique_ptr<Pass>(LimbMachine&, uint32_t first_step, const LimbSource&)> start;
 };

@@ -157,7 +157,7 @@ TEST(BbopResults, TransformsAndAutomorphismsAtEverySize) {
       for (int sample = 0; sample < 8; ++sample) {
         const auto p = static_cast<uint32_t>(random() % shape.words());
         const uint64_t value = value_at(a, psi, 2 * arith::reverse_bits(p, log_n) + 1, q);
-        ASSERT_EQ(transformed[shape.evaluation_position(p)], mul_mod(value, 7, q));
+        ASSERT_EQ(transformed[isa::evaluation_position(shape, p)], mul_mod(value, 7, q));
       }
 
       // Back in coefficients, it is 7 * 5 * a(X^galois) modulo X^N + 1.

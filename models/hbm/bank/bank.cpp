@@ -1,5 +1,7 @@
 #include "fhemem/models/hbm/bank/bank.hpp"
 
+#include <span>
+
 #include "fhemem/models/hbm/bank/native_engine.hpp"
 #include "fhemem/models/interconnect/packet.hpp"
 
@@ -43,6 +45,7 @@ void BankController::on_commands(Payload& payload, sc_time& delay) {
     if (engine_ != nullptr) engine_->run(contents<isa::Bbop>(payload));
     return respond(payload, engine_ != nullptr);
   }
+  if (engine_ != nullptr) engine_->finish();  // a user's bbop has no kernel, and comes this way
   set_of_.resize(config_.geometry.subarrays_per_bank());
   formed_.clear();
   prepare(payload_, tlm::TLM_WRITE_COMMAND,

@@ -47,8 +47,10 @@ void SubarrayArray::on_ldl(Payload& payload, sc_core::sc_time& /*delay*/) {
 void SubarrayArray::on_io(Payload& payload, sc_core::sc_time& /*delay*/) {
   const std::span bytes(payload.get_data_ptr(), payload.get_data_length());
   if (storage_ != nullptr) {
-    payload.is_read() ? storage_->read(payload.get_address(), bytes)
-                      : storage_->write(payload.get_address(), bytes);
+    payload.is_read()
+        ? storage_->read(payload.get_address(), bytes)
+        : storage_->write(payload.get_address(), bytes,
+                          {payload.get_byte_enable_ptr(), payload.get_byte_enable_length()});
   } else if (payload.is_read()) {
     std::ranges::fill(bytes, 0);
   }

@@ -23,7 +23,8 @@ Controller::Controller(const Machine& machine, uint32_t channel, Wiring& wiring)
     : machine_(machine),
       channel_(channel),
       wiring_(wiring),
-      dispatcher_(machine.config, machine.links, channel),
+      dispatcher_(machine.config, machine.links, channel, machine.tally),
+      player_(machine, channel, wiring, dispatcher_),
       pseudo_channels_{PseudoChannel(machine.config, machine.rules, machine.log),
                        PseudoChannel(machine.config, machine.rules, machine.log)} {
   const Executor::Context context{machine, channel, wiring, dispatcher_, pseudo_channels_};
@@ -31,15 +32,25 @@ Controller::Controller(const Machine& machine, uint32_t channel, Wiring& wiring)
                                                          : make_fast_executor(context);
 }
 
-Cycle Controller::submit(const Bbop& bbop, Cycle time) {
+Cycle Controller::admit(const Bbop& bbop, Cycle time) {
   const bool synchronises = isa::is_synchronisation(bbop.op);
   const Cycle entered = synchronises
                             ? dispatcher_.admit_synchronisation(bbop, time)
                             : dispatcher_.admit(bbop, machine_.shapes.shape_of(bbop), time);
   if (synchronises || isa::channel_of(bbop.dst) == channel_) machine_.tally.count(bbop.op);
   machine_.tally[Stat::queue_full] += entered - time;
+  return entered;
+}
+
+Cycle Controller::submit(const Bbop& bbop, Cycle time) {
+  const Cycle entered = bbop.op == Opcode::replay ? player_.begin(bbop, time) : admit(bbop, time);
   advance();
   return entered;
+}
+
+bool Controller::play() {
+  return player_.active() &&
+         player_.step([this](const Bbop& bbop, Cycle time) { return admit(bbop, time); });
 }
 
 Cycle Controller::submit(Access& access, Cycle time) {
@@ -61,8 +72,8 @@ void Controller::advance() {
     } else if (!inbox_.empty()) {
       handle(inbox_.front());
       inbox_.pop_front();
-    } else {
-      more = executor_->advance() || !inbox_.empty();
+    } else if (!play()) {
+      more = executor_->advance() || !inbox_.empty() || play();
     }
   }
   advancing_ = false;
@@ -153,6 +164,7 @@ void Controller::run_access(Job& job) {
     address = stop;
   }
   wiring_.send_access(access, job.start);
+  if (!machine_.config.data) player_.stand_in_for_cells(access);
   access.done = true;
   dispatcher_.finish(job, bank_free);
 }

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "fhemem/models/hbm/control/executor.hpp"
+#include "fhemem/models/hbm/control/list_player.hpp"
 
 namespace fhemem::hbm {
 
@@ -17,8 +18,18 @@ class Controller {
  public:
   Controller(const Machine& machine, uint32_t channel, Wiring& wiring);
 
-  bool has_room() { return dispatcher_.has_room(); }
-  uint32_t free_entries(Cycle time) const { return dispatcher_.free_entries(time); }
+  // While a list plays, the queue is closed to the host.
+  bool has_room() { return !player_.active() && dispatcher_.has_room(); }
+  uint32_t free_entries(Cycle time) const {
+    return player_.active() ? 0 : dispatcher_.free_entries(time);
+  }
+  bool idle_at(Cycle time) const { return !player_.active() && dispatcher_.idle_at(time); }
+
+  Cycle entry_time(Cycle time) const { return dispatcher_.entry_time(time); }  // needs room
+  // Whether it waits for a token, or for the other half of a move.
+  bool awaits_peer() const {
+    return wait_ != nullptr || std::ranges::any_of(meeting_, [](Job* j) { return j != nullptr; });
+  }
 
   // These need room. They take a legal request, and return when it enters the queue.
   Cycle submit(const isa::Bbop& bbop, Cycle time);
@@ -39,6 +50,8 @@ class Controller {
     Cycle time;
   };
 
+  Cycle admit(const isa::Bbop& bbop, Cycle time);
+  bool play();
   void start(Job& job);
   void handle(const Received& received);
   void run_access(Job& job);
@@ -51,6 +64,7 @@ class Controller {
   uint32_t channel_;
   Wiring& wiring_;
   Dispatcher dispatcher_;
+  ListPlayer player_;
   std::array<PseudoChannel, 2> pseudo_channels_;
   std::unique_ptr<Executor> executor_;
   bool advancing_ = false;

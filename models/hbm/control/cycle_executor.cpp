@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "fhemem/models/hbm/control/executor.hpp"
+#include "fhemem/models/hbm/micro/custom.hpp"
 #include "fhemem/models/hbm/timing/arbiter.hpp"
 #include "fhemem/models/hbm/timing/command_log.hpp"
 
@@ -37,7 +38,7 @@ class CycleExecutor final : public Executor {
     if (!is_transfer(bbop)) {
       job.parts = 1;
       Stream& stream = new_stream(job, bbop.dst);
-      emit_phase(bbop, job.phase, geometry, stream.program);
+      translate(c_.machine.config, bbop, job.phase, stream.program);
       return launch(stream);
     }
     job.parts = c_.owns(bbop.a) && c_.owns(bbop.dst) ? 2 : 1;

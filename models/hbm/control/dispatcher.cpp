@@ -20,8 +20,14 @@ Cycle release_time(const Job& earlier, const Job& later) {
 }  // namespace
 
 Dispatcher::Dispatcher(const Config& config, const interconnect::LinkTiming& links,
-                       uint32_t channel)
-    : geometry_(config.geometry), links_(links), channel_(channel), depth_(config.queue_depth) {}
+                       uint32_t channel, Tally& tally)
+    : geometry_(config.geometry),
+      links_(links),
+      channel_(channel),
+      depth_(config.queue_depth),
+      tally_(tally) {
+  if (config.timeline != nullptr) recorder_ = std::make_unique<Recorder>(config, links, channel);
+}
 
 bool Dispatcher::has_room() {
   if (requests_ < depth_) return true;
@@ -60,7 +66,7 @@ Cycle Dispatcher::enter_request(Cycle time) {
 
 Job& Dispatcher::open(Job::Kind kind, Cycle time) {
   Job& job = at(++newest_);
-  job = {.bbop = {}, .start = time, .kind = kind};
+  job = {.bbop = {}, .entered = time, .start = time, .kind = kind};
   return job;
 }
 
@@ -110,6 +116,21 @@ void Dispatcher::finish(Job& job, Cycle end) {
     job.first_edge = std::exchange(edge.next, free_edge_);
     free_edge_ = index;
   }
+  while (reviewed_ < newest_ && at(reviewed_ + 1).finished) review(at(++reviewed_));
+}
+
+// Takes the finished jobs in the order of the queue, and counts where the queue ran short of work.
+void Dispatcher::review(const Job& job) {
+  if (job.kind != Job::Kind::access) latest_end_ = std::max(latest_end_, job.end);
+  if (job.kind == Job::Kind::phase) {
+    if (job.entered > work_end_) tally_[Stat::queue_empty] += job.entered - work_end_;
+    work_end_ = work_end_ == never ? job.end : std::max(work_end_, job.end);
+    const bool own = job.phase == 0 && isa::channel_of(job.bbop.dst) == channel_;
+    if (own && job.start == job.entered) ++tally_[Stat::late_bbops];
+  } else if (job.kind == Job::Kind::synchronisation && job.bbop.op != isa::Opcode::wait) {
+    work_end_ = never;
+  }
+  if (recorder_) recorder_->record(job);
 }
 
 // The scoreboard has an entry for each set, so a change in the size of sets drains the queue.
@@ -187,7 +208,9 @@ Cycle Dispatcher::admit(Access& access, Cycle time) {
   if (last_user_.empty()) use_sets_of(4, time);
   Job& job = open(Job::Kind::access, time);
   job.access = &access;
-  claim_port(job, static_cast<RowAddress>(access.address / isa::bytes_per_row), true);
+  job.bbop.dst = static_cast<RowAddress>(access.address / isa::bytes_per_row);
+  job.access_kind = access.kind();
+  claim_port(job, job.bbop.dst, true);
   close(job, true);
   return time;
 }

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "fhemem/models/hbm/control/job.hpp"
+#include "fhemem/models/hbm/control/recorder.hpp"
 #include "fhemem/models/interconnect/link.hpp"
 
 namespace fhemem::hbm {
@@ -14,11 +16,13 @@ namespace fhemem::hbm {
 // reads and writes of a row in order. An end may be given as soon as it is known, before its time.
 class Dispatcher {
  public:
-  Dispatcher(const Config& config, const interconnect::LinkTiming& links, uint32_t channel);
+  Dispatcher(const Config& config, const interconnect::LinkTiming& links, uint32_t channel,
+             Tally& tally);
 
   // Requests leave the queue in order. This is false while the oldest of a full queue has no end.
   bool has_room();
   uint32_t free_entries(Cycle time) const;
+  Cycle entry_time(Cycle time) const { return std::max(floor_, time); }  // needs room
 
   // These need room, and return when the request enters the queue: at `time` or later.
   Cycle admit(const isa::Bbop& bbop, Shape& shape, Cycle time);
@@ -35,6 +39,7 @@ class Dispatcher {
   void finish(Job& job, Cycle end);
 
   size_t unfinished_requests() const;
+  bool idle_at(Cycle time) const { return reviewed_ == newest_ && latest_end_ <= time; }
 
  private:
   using JobId = uint64_t;
@@ -45,6 +50,7 @@ class Dispatcher {
 
   Job& at(JobId id) { return ring_[id & (ring_.size() - 1)]; }
   const Job& at(JobId id) const { return ring_[id & (ring_.size() - 1)]; }
+  void review(const Job& job);
   Cycle enter_request(Cycle time);
   Job& open(Job::Kind kind, Cycle time);
   void close(Job& job, bool ends_request);
@@ -69,6 +75,8 @@ class Dispatcher {
   const interconnect::LinkTiming& links_;
   uint32_t channel_;
   uint32_t depth_;
+  Tally& tally_;
+  std::unique_ptr<Recorder> recorder_;  // with a timeline
 
   std::vector<Job> ring_;  // jobs oldest_ to newest_
   JobId oldest_ = 1;
@@ -78,6 +86,10 @@ class Dispatcher {
   std::vector<Edge> edges_{1};
   uint32_t free_edge_ = 0;
   std::vector<Job*> ready_;
+
+  JobId reviewed_ = 0;      // this job and all before it have their ends
+  Cycle latest_end_ = 0;    // of those, but for accesses
+  Cycle work_end_ = never;  // of their phases since the last `signal` or `notify`
 
   // The last user of each resource. A bank's port and chain links go with its first MDL stretch.
   int log_subarrays_ = -1;

@@ -6,27 +6,37 @@
 
 namespace fhemem::hbm {
 
+enum class AccessKind : uint8_t { read, write, list };
+
 // An ordinary read or write, within one subarray.
 struct Access {
   uint64_t address;
   std::span<uint8_t> data;
   bool write;
+  std::span<uint8_t> enables{};  // of a masked write: one for each byte
   bool done = false;
-  Cycle end = 0;  // when its data has crossed the channel IO
+  Cycle end = 0;      // when its data has crossed the channel IO
+  bool list = false;  // the controller's own read of a list
+
+  AccessKind kind() const {
+    return list ? AccessKind::list : write ? AccessKind::write : AccessKind::read;
+  }
 };
 
 // The unit that a controller orders and runs: a phase of a bbop, or an access.
 struct Job {
   enum class Kind : uint8_t { phase, access, synchronisation, barrier };
 
-  isa::Bbop bbop;
+  isa::Bbop bbop;  // of an access, dst is its first row
   PhaseCost* cost = nullptr;
-  Access* access = nullptr;
+  Access* access = nullptr;  // until it is done
+  Cycle entered = 0;         // the queue
   Cycle start = 0;  // until it starts, the latest end among the jobs that it has waited for
   Cycle end = 0;
   uint32_t blockers = 0;    // earlier jobs whose ends are not yet known
   uint32_t first_edge = 0;  // of the list of jobs that it blocks
   Kind kind = Kind::phase;
+  AccessKind access_kind = AccessKind::read;
   uint8_t phase = 0;
   uint8_t parts = 0;  // that the executor has yet to finish
   bool finished = false;
@@ -61,6 +71,7 @@ class Wiring {
   virtual void send_access(const Access& access, Cycle time) = 0;
   virtual void send_message(Message message, uint32_t from_bank, uint32_t to_bank, Cycle time) = 0;
   virtual void raise_completion(Cycle time) = 0;
+  virtual void raise_error(isa::BbopError error, Cycle time) = 0;
 
   virtual Cycle now() const = 0;
   virtual void wake_at(Cycle time) = 0;

@@ -189,7 +189,7 @@ void emit_intra_mat_stages(Emitter& e, const isa::Bbop& bbop, const Operands& op
 
 // Each adder holds two words, u and v, through all these stages. Before a stage, the two mats trade
 // a word so that each has one whole butterfly. The results stay where they are made, which halves
-// the traffic and gives the order of isa::LimbShape::evaluation_position.
+// the traffic and gives the order of isa::evaluation_position.
 void emit_inter_mat_stages(Emitter& e, const isa::Bbop& bbop, const Operands& operands,
                            int first_bit, int last_bit) {
   ModularEmitter mod(e, bbop.modulus, radix_bits(bbop));

@@ -36,11 +36,15 @@ uint32_t phase_count(const Bbop& bbop) {
   return bbop.shape().subarrays() > 1 ? 3 : 2;
 }
 
+Operands operands_of(const Bbop& bbop, uint32_t phase, const isa::Geometry& geometry) {
+  const Place dst = place_of(bbop.dst, geometry);
+  return {dst, phase == 0 ? place_of(bbop.a, geometry) : dst,
+          isa::has_second_source(bbop.op) ? place_of(bbop.b, geometry) : dst};
+}
+
 void emit_phase(const Bbop& bbop, uint32_t phase, const isa::Geometry& geometry,
                 MicroProgram& out) {
-  const Place dst = place_of(bbop.dst, geometry);
-  const Operands operands{dst, phase == 0 ? place_of(bbop.a, geometry) : dst,
-                          isa::has_second_source(bbop.op) ? place_of(bbop.b, geometry) : dst};
+  const Operands operands = operands_of(bbop, phase, geometry);
   Emitter e(out, geometry, bbop.shape(), {operands.dst, operands.a, operands.b});
   if (isa::is_transform(bbop.op)) {
     emit_transform_phase(e, bbop, phase, operands);

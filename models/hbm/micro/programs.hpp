@@ -15,8 +15,12 @@ constexpr bool is_transfer(const isa::Bbop& bbop) {
   return bbop.op == isa::Opcode::move && isa::bank_of(bbop.a) != isa::bank_of(bbop.dst);
 }
 
-// These take any legal bbop but a synchronisation. A transfer has one phase, with a program in
-// each of its two banks.
+constexpr bool in_one_pseudo_channel(const isa::Bbop& bbop) {
+  return (isa::bank_of(bbop.a) ^ isa::bank_of(bbop.dst)) < isa::banks_per_pseudo_channel;
+}
+
+// These take any legal built-in bbop but a synchronisation. A transfer has one phase, with a
+// program in each of its two banks.
 uint32_t phase_count(const isa::Bbop& bbop);
 void emit_phase(const isa::Bbop& bbop, uint32_t phase, const isa::Geometry& geometry,
                 MicroProgram& out);
@@ -30,6 +34,7 @@ uint64_t arithmetic_signature(const isa::Bbop& bbop);
 struct Operands {
   Place dst, a, b;
 };
+Operands operands_of(const isa::Bbop& bbop, uint32_t phase, const isa::Geometry& geometry);
 int radix_bits(const isa::Bbop& bbop);
 void emit_elementwise(Emitter& e, const isa::Bbop& bbop, const Operands& operands);
 void emit_intra_mat_stages(Emitter& e, const isa::Bbop& bbop, const Operands& operands);

@@ -1,48 +1,15 @@
 #include "fhemem/models/hbm/timing/shape_cache.hpp"
 
+#include "fhemem/models/hbm/micro/custom.hpp"
 #include "fhemem/models/hbm/timing/baseline.hpp"
 #include "fhemem/models/hbm/timing/pseudo_channel.hpp"
+#include "fhemem/models/hbm/timing/solo.hpp"
 
 namespace fhemem::hbm {
 
 using isa::Bbop;
 using isa::Op;
 using isa::Opcode;
-
-namespace {
-
-// Issues commands up to the end or to an nmu_port, and returns the start of the last one.
-Cycle run(PseudoChannel& channel, Sequencer& sequencer) {
-  Cycle start = 0;
-  for (bool at_port = false; !at_port && !sequencer.done();) {
-    const bool port = sequencer.next().op == Op::port;
-    start = channel.earliest(sequencer);
-    at_port = channel.issue(sequencer, 0, start) && port;
-  }
-  return start;
-}
-
-// The same for both halves of a transfer in one pseudo-channel, where they take turns.
-std::array<Cycle, 2> run(PseudoChannel& channel, std::array<Sequencer*, 2> halves) {
-  std::array<Cycle, 2> starts{};
-  while (halves[0] != nullptr || halves[1] != nullptr) {
-    for (size_t i = 0; i < halves.size(); ++i) {
-      if (halves[i] != nullptr) starts[i] = channel.earliest(*halves[i]);
-    }
-    const bool second = halves[0] == nullptr || (halves[1] != nullptr && starts[1] < starts[0]);
-    const size_t next = second ? 1 : 0;
-    const bool port = halves[next]->next().op == Op::port;
-    if (channel.issue(*halves[next], 0, starts[next]) && port) halves[next] = nullptr;
-  }
-  return starts;
-}
-
-bool in_one_pseudo_channel(const Bbop& bbop) {
-  return isa::bank_of(bbop.a) / isa::banks_per_pseudo_channel ==
-         isa::bank_of(bbop.dst) / isa::banks_per_pseudo_channel;
-}
-
-}  // namespace
 
 ShapeCache::ShapeCache(const Config& config, const Rules& rules,
                        const interconnect::LinkTiming& links)
@@ -67,7 +34,7 @@ uint64_t ShapeCache::placement(const Bbop& bbop) const {
 
 Shape& ShapeCache::shape_of(const Bbop& bbop) {
   // Other immediates take the same time whatever their value.
-  const bool imm_matters = bbop.op == Opcode::mod_change || !isa::has_modulus(bbop.op);
+  const bool imm_matters = bbop.op == Opcode::mod_change || bbop.op > Opcode::intt;
   const Key key{placement(bbop), bbop.modulus, imm_matters ? bbop.imm : 0};
   const auto known = by_modulus_.find(key);
   return known != by_modulus_.end() ? *known->second : first_use(bbop, key);
@@ -75,7 +42,7 @@ Shape& ShapeCache::shape_of(const Bbop& bbop) {
 
 [[gnu::noinline]] Shape& ShapeCache::first_use(const Bbop& bbop, Key key) {
   Shape*& known = by_modulus_[key];
-  if (isa::has_modulus(bbop.op))
+  if (isa::has_modulus(bbop.op) && !isa::is_custom(bbop.op))
     key = {key.placement & ~uint64_t{0xff0000}, arithmetic_signature(bbop), 0};
   Shape*& shared = by_signature_[key];
   if (shared == nullptr) {
@@ -106,7 +73,7 @@ void ShapeCache::measure(const Bbop& bbop, uint32_t phase, PhaseCost& cost) {
     cost.tally.count_transfer(route, links_.channel_ios(bbop), rows * bytes,
                               rows * links_.transfer_cycles(route, bytes));
   } else {
-    emit_phase(bbop, phase, geometry, programs_[0]);
+    translate(config_, bbop, phase, programs_[0]);
     programs_[1].clear();
   }
   bool uncut = false;
@@ -131,9 +98,10 @@ void ShapeCache::measure(const Bbop& bbop, uint32_t phase, PhaseCost& cost) {
   // The time lost to refresh depends on when a program starts, so a short one runs from several
   // points of the refresh interval.
   const Timings& t = rules_.timings();
-  Cycle total = run_alone(bbop, t.refi);
+  const Solo solo(config_, rules_, links_);
+  Cycle total = solo.run(bbop, programs_, t.refi);
   const Cycle runs = t.refresh ? std::clamp<Cycle>(16 * t.refi / total, 1, 32) : 1;
-  for (Cycle i = 1; i < runs; ++i) total += run_alone(bbop, t.refi + t.refi * i / runs);
+  for (Cycle i = 1; i < runs; ++i) total += solo.run(bbop, programs_, t.refi + t.refi * i / runs);
   cost.cycles = (total + runs / 2) / runs + baseline_cycles;
   if (PseudoChannel(config_, rules_, nullptr).contended()) add_demands(bbop, cost);
 }
@@ -155,30 +123,6 @@ void ShapeCache::add_demands(const Bbop& bbop, PhaseCost& cost) {
     demand.measure(config_, rules_);
     cost.demands[i] = &demand;
   }
-}
-
-Cycle ShapeCache::run_alone(const Bbop& bbop, Cycle start) const {
-  PseudoChannel channel(config_, rules_, nullptr);
-  Sequencer sender(rules_, programs_[0], bbop.shape(), start);
-  if (!is_transfer(bbop)) {
-    run(channel, sender);
-    return sender.end() - start;
-  }
-  const isa::Route route = links_.route(bbop);
-  const Cycle latency = links_.latency(route);
-  PseudoChannel far_channel(config_, rules_, nullptr);
-  Sequencer receiver(rules_, programs_[1], bbop.shape(), start);
-  for (uint32_t row = 0; row < isa::rows_written(bbop); ++row) {
-    const auto ready = in_one_pseudo_channel(bbop)
-                           ? run(channel, {&sender, &receiver})
-                           : std::array{run(channel, sender), run(far_channel, receiver)};
-    const Cycle both_ready = std::max(ready[0], ready[1] + latency);
-    const Cycle sent = both_ready + links_.transfer_cycles(route, interconnect::packet_bytes(bbop));
-    sender.end_port(sent);
-    receiver.end_port(sent + latency);
-  }
-  run(far_channel, receiver);
-  return receiver.end() - start;
 }
 
 void ShapeCache::add_counts(Tally& tally) const {

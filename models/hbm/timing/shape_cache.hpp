@@ -39,7 +39,6 @@ class ShapeCache {
   Shape& first_use(const isa::Bbop& bbop, Key key);
   void measure(const isa::Bbop& bbop, uint32_t phase, PhaseCost& cost);
   void add_demands(const isa::Bbop& bbop, PhaseCost& cost);
-  Cycle run_alone(const isa::Bbop& bbop, Cycle start) const;
 
   const Config& config_;
   const Rules& rules_;

@@ -78,7 +78,7 @@ void Tally::add(const Tally& other, uint64_t times) {
   add_all(stats_, other.stats_);
 }
 
-Counters Tally::named() const {
+Counters Tally::named(std::span<const CustomBbop> customs) const {
   static constexpr std::array names = {"act",
                                        "rd",
                                        "wr",
@@ -98,6 +98,7 @@ Counters Tally::named() const {
                                        "crossbar_bits",
                                        "stack_link_bits",
                                        "host_bits",
+                                       "late_bbops",
                                        "compute_busy",
                                        "operand_transfer",
                                        "addition",
@@ -108,20 +109,22 @@ Counters Tally::named() const {
                                        "crossbar",
                                        "stack_link",
                                        "channel_io_held",
-                                       "queue_full"};
+                                       "queue_full",
+                                       "queue_empty"};
   static_assert(names.size() == std::tuple_size_v<decltype(stats_)>);
   Counters counters;
-  for (size_t i = 1; i < bbops_.size(); ++i) {
+  for (size_t i = 1; i <= static_cast<size_t>(isa::Opcode::replay); ++i) {
     counters.bbops.emplace(isa::name(static_cast<isa::Opcode>(i)), bbops_[i]);
   }
+  for (const CustomBbop& custom : customs) counters.bbops[custom.name] = bbops_[custom.opcode];
   for (size_t i = 0; i < commands_.size(); ++i) {
     counters.commands.emplace(isa::name(static_cast<Op>(i)), commands_[i]);
   }
   for (size_t i = 0; i < stats_.size(); ++i) {
     const auto stat = static_cast<Stat>(i);
-    Counters::Map& map = stat <= Stat::refresh     ? counters.dram
-                         : stat <= Stat::host_bits ? counters.activity
-                                                   : counters.cycles;
+    Counters::Map& map = stat <= Stat::refresh      ? counters.dram
+                         : stat <= Stat::late_bbops ? counters.activity
+                                                    : counters.cycles;
     map.emplace(names[i], stats_[i]);
   }
   return counters;

@@ -6,6 +6,7 @@
 #include "fhemem/isa/bbop.hpp"
 #include "fhemem/isa/command.hpp"
 #include "fhemem/models/hbm/counters.hpp"
+#include "fhemem/models/hbm/custom_bbop.hpp"
 
 namespace fhemem::hbm {
 
@@ -32,6 +33,7 @@ enum class Stat : uint8_t {
   crossbar_bits,
   stack_link_bits,
   host_bits,
+  late_bbops,
   // Counters::cycles
   compute_busy,
   operand_transfer,
@@ -44,6 +46,7 @@ enum class Stat : uint8_t {
   stack_link,
   channel_io_held,
   queue_full,
+  queue_empty,
 };
 
 class Tally {
@@ -67,12 +70,13 @@ class Tally {
   }
   void add(const Tally& other, uint64_t times);
 
-  Counters named() const;
+  // `customs` gives the names of users' bbops.
+  Counters named(std::span<const CustomBbop> customs = {}) const;
 
  private:
-  std::array<uint64_t, isa::opcode_limit> bbops_{};
+  std::array<uint64_t, 256> bbops_{};
   std::array<uint64_t, isa::op_count> commands_{};
-  std::array<uint64_t, static_cast<size_t>(Stat::queue_full) + 1> stats_{};
+  std::array<uint64_t, static_cast<size_t>(Stat::queue_empty) + 1> stats_{};
 };
 
 }  // namespace fhemem::hbm

@@ -70,8 +70,7 @@ class Search {
 
   void try_load_save(const StageCutter& cutter) {
     const uint32_t unit_banks = cutter.blank().unit_banks;
-    double operations = 1;
-    for (const Step& step : p_.program.steps) operations += step.limb_operations;
+    const auto operations = static_cast<double>(1 + p_.program.limb_operations());
     const Options& options = p_.options;
     for (uint32_t units = std::max(options.units, 1U); units * unit_banks <= banks_; units *= 2) {
       for (uint32_t depth = 1; depth <= (options.batch != 0 ? 1 : 8); depth *= 2) {

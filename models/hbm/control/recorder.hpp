@@ -1,0 +1,39 @@
+#pragma once
+
+#include "fhemem/models/hbm/control/job.hpp"
+#include "fhemem/models/interconnect/link.hpp"
+#include "fhemem/support/timeline.hpp"
+
+namespace fhemem::hbm {
+
+// Puts one controller's finished jobs on the timeline. docs/trace.md lists the tracks.
+class Recorder {
+ public:
+  Recorder(const Config& config, const interconnect::LinkTiming& links, uint32_t channel);
+
+  void record(const Job& job);
+
+ private:
+  using Track = Timeline::Track;
+
+  bool owns(isa::RowAddress address) const { return isa::channel_of(address) == channel_; }
+  Track bank_track(isa::RowAddress address) const;
+  Track io_track(isa::RowAddress address) const;
+  void add(Track track, std::string_view label, const Job& job);
+  void record_transfer(const Job& job);
+
+  const Config& config_;
+  const interconnect::LinkTiming& links_;
+  Timeline& timeline_;
+  uint32_t channel_;
+  Track controller_;
+  Track queue_;
+  Track crossbar_;
+  Track stack_link_;
+  std::array<Track, 2> ios_{};
+  std::array<Track, isa::banks_per_channel> banks_{};
+  std::array<Track, isa::banks_per_channel> chains_{};  // to the next bank
+  Cycle last_left_ = 0;                                 // the queue
+};
+
+}  // namespace fhemem::hbm

@@ -1,0 +1,70 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "fhemem/platform/report/report.hpp"
+#include "fhemem/platform/report/text.hpp"
+
+namespace fhemem::platform {
+namespace {
+
+// The counters cover so many inputs.
+Stalls stalls(const Scenario& scenario, const hbm::Counters& counters, double inputs) {
+  double bbops = 0;
+  for (const auto& [name, count] : counters.bbops) bbops += static_cast<double>(count);
+  const auto per_input = [&](const hbm::Counters::Map& map, const char* name) {
+    return map.contains(name) ? static_cast<double>(map.at(name)) / inputs : 0;
+  };
+  return {.cpu = {},
+          .late_bbops = per_input(counters.activity, "late_bbops") * inputs / std::max(1.0, bbops),
+          .queue_empty_s =
+              per_input(counters.cycles, "queue_empty") / (scenario.hardware.clock_mhz * 1e6),
+          // While it evaluates, only lists cross the channel IO as ordinary accesses.
+          .list_bytes = per_input(counters.activity, "host_bits") / 8};
+}
+
+}  // namespace
+
+Stalls stalls_alone(const Report& report) {
+  Stalls alone = stalls(report.scenario, report.counters, 1);
+  alone.cpu = report.cpu;
+  return alone;
+}
+
+std::optional<Stalls> stalls_when_full(const Report& report) {
+  const Steady& steady = report.steady;
+  if (!steady.rehearsed || steady.seconds == 0) return std::nullopt;
+  Stalls full = stalls(report.scenario, steady.counters, steady.inputs);
+  for (const auto& [name, part] : host::uses) {
+    full.cpu.*part = steady.cpu.*part / steady.seconds * report.time.interval_s;
+  }
+  return full;
+}
+
+std::string interface_rows(const Report& report) {
+  const Scenario& scenario = report.scenario;
+  const std::optional<Stalls> full = stalls_when_full(report);
+  const Stalls shown = full.value_or(stalls_alone(report));
+  const double whole = full ? report.time.interval_s : report.time.latency_s;
+  auto parts = host::uses;
+  std::ranges::sort(parts, {},
+                    [&](const auto& p) { return std::pair(-(shown.cpu.*p.second), p.first); });
+  std::string shares;
+  for (const auto& [name, part] : parts) {
+    if (!(shown.cpu.*part >= whole / 200)) break;
+    shares += fmt::format("{}{:.0f}% {}", shares.empty() ? "" : ", ", 100 * shown.cpu.*part / whole,
+                          name);
+  }
+  std::ranges::replace(shares, '_', ' ');
+  const bool ring = scenario.host.submission == host::Submission::ring;
+  const bool polls = scenario.host.completion == host::Completion::poll;
+  return row("Interface",
+             fmt::format("{}{}, {}, queues of {}; {:.1f}% of bbops came late",
+                         scenario.replay ? "replay, " : "", ring ? "DMA rings" : "register writes",
+                         polls ? "polling" : "interrupts", grouped(scenario.hardware.queue_depth),
+                         100 * shown.late_bbops)) +
+         row("",
+             fmt::format("the CPU's time {}: {}", full ? "when full" : "for one input", shares));
+}
+
+}  // namespace fhemem::platform
