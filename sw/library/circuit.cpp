@@ -134,4 +134,14 @@ Matrix Circuit::matrix(Diagonals diagonals) {
 
 trace::Program Circuit::compile() const { return emit(*graph_, assign_levels(*graph_)); }
 
+std::vector<Circuit::Fate> Circuit::fates() const {
+  std::vector<Fate> fates;
+  for (const Assignment& assignment : assign_levels(*graph_)) {
+    const bool live = assignment.level != Assignment::none;
+    fates.push_back({live ? levels().floor() + assignment.level : -1,
+                     assignment.refreshed != Assignment::none});
+  }
+  return fates;
+}
+
 }  // namespace fhemem::library

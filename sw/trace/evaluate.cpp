@@ -1,10 +1,12 @@
+#include "fhemem/sw/trace/evaluate.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "fhemem/support/error.hpp"
-#include "fhemem/sw/trace/program.hpp"
 
 namespace fhemem::trace {
 namespace {
@@ -31,8 +33,8 @@ Slots times(const Slots& a, Complex factor) { return combine(a, {factor}, std::m
 
 class Evaluator {
  public:
-  Evaluator(const Program& program, const std::vector<Slots>& inputs)
-      : program_(program), inputs_(inputs), values_(program.ops.size()) {}
+  Evaluator(const Program& program, const std::vector<Slots>& inputs, const Hooks& hooks)
+      : program_(program), inputs_(inputs), hooks_(hooks), values_(program.ops.size()) {}
 
   std::vector<Slots> run() {
     const std::vector<Op>& ops = program_.ops;
@@ -42,10 +44,15 @@ class Evaluator {
         if (operand != no_value) last_use[operand] = i;
       }
     }
+    size_t held = 0;
     for (ValueId i = 0; i < ops.size(); ++i) {
       values_[i] = ops[i].kind == OpKind::input ? checked(inputs_[ops[i].index]) : apply(ops[i]);
+      if (hooks_.result) hooks_.result(i, values_[i]);
+      held += values_[i].size();
+      check_held_slots(held);
       for (const ValueId operand : {ops[i].a, ops[i].b}) {
-        if (operand != no_value && last_use[operand] == i) values_[operand] = Slots();
+        if (operand == no_value || last_use[operand] != i) continue;
+        held -= std::exchange(values_[operand], Slots()).size();
       }
     }
     std::vector<Slots> outputs;
@@ -63,7 +70,15 @@ class Evaluator {
     return slots;
   }
 
-  Slots plain(const Op& op) const { return checked(program_.slots(program_.plaintexts[op.index])); }
+  Slots plain(const Op& op) const {
+    Slots slots = checked(program_.slots(program_.plaintexts[op.index]));
+    if (hooks_.plaintext) hooks_.plaintext(op, slots);
+    return slots;
+  }
+
+  long double constant(const Op& op) const {
+    return hooks_.constant ? hooks_.constant(op) : program_.constants[op.index];
+  }
 
   Slots apply(const Op& op) const {
     const Slots& a = values_[op.a];
@@ -84,10 +99,9 @@ class Evaluator {
       case OpKind::multiply_plain:
         return combine(a, plain(op), std::multiplies{});
       case OpKind::add_constant:
-        return combine(a, {static_cast<double>(program_.constants[op.index] / op.scale)},
-                       std::plus{});
+        return combine(a, {static_cast<double>(constant(op) / op.scale)}, std::plus{});
       case OpKind::multiply_constant:
-        return times(a, static_cast<double>(program_.constants[op.index] * scale_ratio));
+        return times(a, static_cast<double>(constant(op) * scale_ratio));
       case OpKind::multiply_i:
         return times(a, {0, 1});
       case OpKind::set_scale:
@@ -115,17 +129,30 @@ class Evaluator {
 
   const Program& program_;
   const std::vector<Slots>& inputs_;
+  const Hooks& hooks_;
   std::vector<Slots> values_;
 };
 
 }  // namespace
 
+void check_held_slots(size_t slots) {
+  if (slots <= max_held_slots) return;
+  throw InputError(fmt::format(
+      "the program holds more than {} slots at once, which is the limit for a run with data",
+      max_held_slots));
+}
+
 std::vector<Slots> evaluate(const Program& program, const std::vector<Slots>& inputs) {
+  return evaluate(program, inputs, {});
+}
+
+std::vector<Slots> evaluate(const Program& program, const std::vector<Slots>& inputs,
+                            const Hooks& hooks) {
   if (inputs.size() != program.inputs.size()) {
     throw InputError(fmt::format("the program takes {} inputs, but {} were given",
                                  program.inputs.size(), inputs.size()));
   }
-  return Evaluator(program, inputs).run();
+  return Evaluator(program, inputs, hooks).run();
 }
 
 }  // namespace fhemem::trace

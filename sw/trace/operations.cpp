@@ -127,6 +127,14 @@ Value operator*(Value a, Vector b) { return multiply(a, b, a.tracer().divisor(a.
 
 Value operator*(Value a, long double b) { return multiply(a, b, a.tracer().divisor(a.level())); }
 
+Value add_integer(Value a, long double integer) {
+  return Recorder(OpKind::add_constant, a).with(integer, 1).record();
+}
+
+Value multiply_integer(Value a, long double integer, Scale scale) {
+  return Recorder(OpKind::multiply_constant, a).at_scale(scale).with(integer, 1).record();
+}
+
 Value multiply_i(Value a) { return Recorder(OpKind::multiply_i, a).record(); }
 
 Value rescale(Value a) {
@@ -155,17 +163,19 @@ Value rotate(Value a, int64_t steps) {
   return reduced == 0 ? a : Recorder(OpKind::rotate, a).with_rotation(reduced).record();
 }
 
+Value hoist(Value a) { return Recorder(OpKind::hoist, a).record(); }
+
+Value rotate_hoisted(Value a, Value digits, int64_t steps) {
+  const int32_t reduced = reduced_steps(a, steps);
+  if (reduced == 0) return a;
+  return Recorder(OpKind::rotate_hoisted, a).with(digits).with_rotation(reduced).record();
+}
+
 std::vector<Value> rotate_hoisted(Value a, std::span<const int64_t> steps) {
-  const Value digits = Recorder(OpKind::hoist, a).record();
+  const Value digits = hoist(a);
   std::vector<Value> results;
   results.reserve(steps.size());
-  for (const int64_t step : steps) {
-    const int32_t reduced = reduced_steps(a, step);
-    results.push_back(
-        reduced == 0
-            ? a
-            : Recorder(OpKind::rotate_hoisted, a).with(digits).with_rotation(reduced).record());
-  }
+  for (const int64_t step : steps) results.push_back(rotate_hoisted(a, digits, step));
   return results;
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "fhemem/sw/trace/tracer.hpp"
+
 namespace fhemem::trace {
 namespace {
 
@@ -58,18 +60,6 @@ class Compactor {
   std::vector<uint32_t> index_;
 };
 
-std::vector<bool> live_ops(const std::vector<Op>& ops) {
-  std::vector<bool> live(ops.size());
-  for (size_t i = ops.size(); i-- > 0;) {
-    const Op& op = ops[i];
-    if (op.kind == OpKind::input || op.kind == OpKind::output) live[i] = true;
-    if (!live[i]) continue;
-    if (op.a != no_value) live[op.a] = true;
-    if (op.b != no_value) live[op.b] = true;
-  }
-  return live;
-}
-
 void compact_tables(Program& program) {
   for (Key& key : program.keys) key.level = 0;
   Compactor keys(program.keys);
@@ -102,6 +92,18 @@ std::map<std::string, uint64_t> count_ops(const Program& program) {
     if (counts.at(kind) != 0) named.emplace(names.at(kind), counts.at(kind));
   }
   return named;
+}
+
+std::vector<bool> live_ops(const std::vector<Op>& ops) {
+  std::vector<bool> live(ops.size());
+  for (size_t i = ops.size(); i-- > 0;) {
+    const Op& op = ops[i];
+    if (op.kind == OpKind::input || op.kind == OpKind::output) live[i] = true;
+    if (!live[i]) continue;
+    if (op.a != no_value) live[op.a] = true;
+    if (op.b != no_value) live[op.b] = true;
+  }
+  return live;
 }
 
 void remove_dead_ops(Program& program) {

@@ -12,20 +12,24 @@
 namespace fhemem::trace {
 namespace {
 
-InputError chain_too_short(const ckks::Parameters& parameters, int missing, bool at_least) {
+InputError chain_too_short(const ckks::Parameters& parameters, int missing, bool at_least,
+                           bool from_top = true) {
   const int primes = parameters.max_level() + 1;
   return InputError{fmt::format(
       "the modulus chain is too short: the program rescales past level 0 and needs {0}{1} more "
-      "level{2}. The chain has {3} prime{4}; give it {0}{5} and start the inputs at the top",
+      "level{2}. ckks.q_bits has {3} prime{4}; give it {0}{5}{6}",
       at_least ? "at least " : "", missing, missing == 1 ? "" : "s", primes, primes == 1 ? "" : "s",
-      primes + missing)};
+      primes + missing, from_top ? "" : " and start the inputs at the top")};
 }
 
 void check_chain(const Program& program) {
   const ckks::Parameters& parameters = program.parameters;
   int lowest = 0;
   for (const Op& op : program.ops) lowest = std::min<int>(lowest, op.level);
-  if (lowest < 0) throw chain_too_short(parameters, -lowest, false);
+  const bool from_top = std::ranges::all_of(program.inputs, [&](const Port& port) {
+    return program.ops[port.op].level == parameters.max_level();
+  });
+  if (lowest < 0) throw chain_too_short(parameters, -lowest, false, from_top);
 
   std::vector<Scale> moduli;
   for (const uint64_t q : parameters.q()) {
@@ -38,11 +42,13 @@ void check_chain(const Program& program) {
     const std::string place = fmt::format("operation {} ({}) has the scale 2^{:.1f} at level {}", i,
                                           name(op.kind), std::log2(op.scale), op.level);
     if (!too_large) {
-      throw InputError(place + ", which leaves no precision; use a scale as large as the primes");
+      throw InputError(place +
+                       ", which leaves no precision; make ckks.scale_bits as large as "
+                       "the primes of ckks.q_bits");
     }
     throw InputError(fmt::format(
-        "the modulus chain is too short: {}, where the modulus has only {:.1f} bits; use a scale "
-        "no larger than the primes, or more or larger primes",
+        "the modulus chain is too short: {}, where the modulus has only {:.1f} bits; make "
+        "ckks.scale_bits no larger than the primes, or give ckks.q_bits more or larger primes",
         place, parameters.log_q(op.level)));
   }
 }
@@ -129,7 +135,20 @@ const Op& Tracer::op(ValueId id) const {
 
 Value Tracer::append(const Op& op) {
   if (op.level == INT16_MIN) throw chain_too_short(parameters(), -op.level, true);
-  if (program_.ops.size() == no_value) throw InputError("the program has too many operations");
+  if (program_.ops.size() == max_ops) {
+    throw InputError(fmt::format(
+        "with its rescales and bootstraps, the program passes the limit of {} operations",
+        max_ops));
+  }
+  const auto is_hoist = [&](ValueId id) {
+    return id != no_value && program_.ops[id].kind == OpKind::hoist;
+  };
+  const bool hoisted = op.kind == OpKind::rotate_hoisted;
+  if (is_hoist(op.a) || is_hoist(op.b) != hoisted || (hoisted && program_.ops[op.b].a != op.a)) {
+    throw InputError(
+        fmt::format("{}: the result of a hoist serves only to rotate the value that was hoisted",
+                    name(op.kind)));
+  }
   for (const ValueId operand : {op.a, op.b}) {
     if (operand == no_value) continue;
     const bool coefficients = program_.ops[operand].kind == OpKind::to_coefficients;

@@ -20,6 +20,12 @@
 // gives one from finish(), which by then knows how long it would have to be.
 namespace fhemem::trace {
 
+// Thirty times the longest built-in workload, in half a gibibyte.
+constexpr size_t max_ops = size_t{1} << 24;
+
+// Inputs, outputs and all that an output depends on.
+std::vector<bool> live_ops(const std::vector<Op>& ops);
+
 class Tracer;
 
 // A ciphertext of the program being recorded: a cheap handle, valid until Tracer::finish.
@@ -65,6 +71,9 @@ class Tracer {
   // What a rescale at this level divides by.
   Scale divisor(int level) const;
 
+  // Which of the operations so far finish() would keep.
+  std::vector<bool> live() const { return live_ops(program_.ops); }
+
   // The program, without its dead operations. The tracer is empty afterwards.
   Program finish();
 
@@ -104,6 +113,10 @@ Value operator*(Value a, long double b);
 inline Value& operator+=(Value& a, Value b) { return a = a + b; }
 inline Value& operator-=(Value& a, Value b) { return a = a - b; }
 
+// The constant as a trace holds it, already times its scale. `scale` is that of the product.
+Value add_integer(Value a, long double integer);
+Value multiply_integer(Value a, long double integer, Scale scale);
+
 Value multiply_i(Value a);
 Value rescale(Value a);
 Value drop(Value a, int level);
@@ -114,6 +127,9 @@ Value set_scale(Value a, Scale scale);
 Value rotate(Value a, int64_t steps);
 // Several rotations of one value, which share the raising of its digits.
 std::vector<Value> rotate_hoisted(Value a, std::span<const int64_t> steps);
+// The same in two steps. Only rotate_hoisted of `a` reads hoist(a).
+Value hoist(Value a);
+Value rotate_hoisted(Value a, Value digits, int64_t steps);
 Value conjugate(Value a);
 
 // `kind` is to_sparse or from_sparse.

@@ -113,7 +113,7 @@ TEST_F(Tracing, SaysWhatDoesNotMatch) {
 
 TEST_F(Tracing, SaysHowLongTheChainMustBe) {
   for (int i = 0; i < 7; ++i) x = rescale(x * x) + 1;
-  EXPECT_INPUT_ERROR(run(x, {0}), "needs 3 more levels. The chain has 5 primes; give it 8");
+  EXPECT_INPUT_ERROR(run(x, {0}), "needs 3 more levels. ckks.q_bits has 5 primes; give it 8");
 }
 
 TEST_F(Tracing, RefusesAScaleAboveTheModulus) {

@@ -105,9 +105,9 @@ class Placement {
       if (node.depth > usable_) {
         throw InputError(fmt::format(
             "the modulus chain is too short: {} needs {} levels with no bootstrap among them, and "
-            "the chain leaves {}. Add {} of {} bits to ckks.q_bits, before its last {}",
+            "the chain leaves {}. Add {} of {} bits, as in {}",
             describe(node), node.depth, usable_, primes(node.depth - usable_), scale_bits(),
-            eval_mod_levels + coeff_to_slot_levels));
+            longer_chain(node.depth - usable_)));
       }
       if (node.a != no_node) provide(node.a, node.depth);
       if (node.b != no_node) provide(node.b, node.depth);
@@ -129,11 +129,15 @@ class Placement {
       missing = std::max(missing, -reach_[i]);
     }
     if (missing == 0) return;
+    const std::string longer =
+        usable_ + missing >= ckks::max_chain_length
+            ? "Bootstrap"
+            : fmt::format("Add {} of {} bits, as in {}, or bootstrap", primes(missing),
+                          scale_bits(), longer_chain(missing));
     throw InputError(fmt::format(
         "the modulus chain is too short: the program takes {} levels and the chain has {}, and {}. "
-        "Add {} of {} bits to ckks.q_bits, or bootstrap with {}",
-        usable_ + missing, usable_, graph_.levels.obstacle(), primes(missing), scale_bits(),
-        bootstrapping_chain()));
+        "{} with {}",
+        usable_ + missing, usable_, graph_.levels.obstacle(), longer, bootstrapping_chain()));
   }
 
   std::string describe(const Node& node) const {
@@ -147,14 +151,26 @@ class Placement {
 
   int scale_bits() const { return std::ilogb(graph_.parameters.scale()); }
 
+  static std::string chain(const std::vector<int>& sizes) {
+    std::string bits;
+    for (const int size : sizes) bits += fmt::format("{}{}", bits.empty() ? "" : ", ", size);
+    return fmt::format("ckks.q_bits = [{}]", bits);
+  }
+
+  // With more primes above the levels that a program computes on.
+  std::string longer_chain(int more) const {
+    std::vector<int> sizes;
+    for (const uint64_t q : graph_.parameters.q()) {
+      sizes.push_back(static_cast<int>(std::lround(std::log2(q))));
+    }
+    sizes.insert(sizes.begin() + graph_.levels.top() + 1, static_cast<size_t>(more), scale_bits());
+    return chain(sizes);
+  }
+
   std::string bootstrapping_chain() const {
     const ckks::Settings settings = bootstrap_settings(graph_.parameters.log_n());
-    std::string bits;
-    for (const int size : settings.q_bits)
-      bits += fmt::format("{}{}", bits.empty() ? "" : ", ", size);
-    return fmt::format(
-        "ckks.q_bits = [{}], ckks.scale_bits = {} and ckks.sparse_secret_weight = {}", bits,
-        settings.scale_bits, settings.sparse_secret_weight);
+    return fmt::format("{}, ckks.scale_bits = {} and ckks.sparse_secret_weight = {}",
+                       chain(settings.q_bits), settings.scale_bits, settings.sparse_secret_weight);
   }
 
   const Graph& graph_;
