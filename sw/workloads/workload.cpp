@@ -7,25 +7,37 @@
 #include <cmath>
 
 #include "fhemem/support/error.hpp"
+#include "fhemem/support/wording.hpp"
 #include "fhemem/sw/io/file.hpp"
 #include "fhemem/sw/workloads/built_in.hpp"
 
 namespace fhemem::workloads {
 namespace {
 
-// Lets the entry's maker rely on options that are complete and have no unknown setting.
-Entry with_checked_options(Entry entry) {
-  entry.make = [name = entry.name, known = entry.settings, make = entry.make](
-                   Options options, const ckks::Settings& settings) {
-    if (options.count == 0) throw InputError("workload.count is 0; it must be at least 1");
-    for (const auto& given : options.settings) {
-      if (std::ranges::find(known, given.first, &Setting::name) == known.end()) {
-        throw InputError(fmt::format("workload.{} is not a setting of {}", given.first, name));
-      }
-    }
-    for (const Setting& setting : known)
-      options.settings.emplace(setting.name, setting.default_value);
-    return make(options, settings);
+Options completed(Options options, const std::string& workload, const std::vector<Setting>& known) {
+  if (options.count == 0) throw InputError("workload.count is 0; it must be at least 1");
+  std::vector<std::string> names;
+  for (const Setting& setting : known) names.push_back(setting.name);
+  for (const auto& [name, value] : options.settings) {
+    if (std::ranges::find(names, name) != names.end()) continue;
+    const std::string hint = suggest(name, names, "");
+    throw InputError(fmt::format("workload.{} is not a setting of {}{}{}", name, workload,
+                                 hint.empty() ? "" : "; ", hint));
+  }
+  for (const Setting& setting : known)
+    options.settings.emplace(setting.name, setting.default_value);
+  return options;
+}
+
+// Lets the entry's functions rely on options that are complete and have no unknown setting.
+Entry with_checked_options(const Entry& plain) {
+  Entry entry = plain;
+  entry.make = [plain](const Options& options, const ckks::Settings& settings) {
+    return plain.make(completed(options, plain.name, plain.settings), settings);
+  };
+  if (!plain.preferences) return entry;
+  entry.preferences = [plain](const Options& options) {
+    return plain.preferences(completed(options, plain.name, plain.settings));
   };
   return entry;
 }
@@ -39,17 +51,22 @@ const std::vector<Entry>& registry() {
       with_checked_options(lola_cifar_entry()), with_checked_options(helr_entry()),
       with_checked_options(resnet20_entry()),   with_checked_options(sorting_entry()),
       with_checked_options(bootstrap_entry()),  with_checked_options(chain_entry()),
+      with_checked_options(program_entry()),
   };
   return entries;
 }
 
 const Entry& find(std::string_view name) {
   std::string names;
+  std::vector<std::string> known;
   for (const Entry& entry : registry()) {
     if (entry.name == io::lower_case(io::trim(name))) return entry;
     names += (names.empty() ? "" : ", ") + entry.name;
+    known.push_back(entry.name);
   }
-  throw InputError(fmt::format("there is no workload '{}'; the workloads are {}", name, names));
+  const std::string guess = closest(name, known);
+  throw InputError(fmt::format("there is no workload '{}'; the workloads are {}{}", name, names,
+                               guess.empty() ? "" : "; did you mean " + guess + "?"));
 }
 
 double max_abs_error(std::span<const double> actual, std::span<const double> expected) {

@@ -1,0 +1,243 @@
+#include "fhemem/sw/programs/compile.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <map>
+#include <memory>
+#include <set>
+
+#include "fhemem/support/error.hpp"
+#include "fhemem/sw/library/circuit.hpp"
+#include "fhemem/sw/programs/admission.hpp"
+
+namespace fhemem::programs {
+namespace {
+
+using library::Cipher;
+using library::Range;
+using Shared = std::shared_ptr<const Source>;
+
+size_t slots_in(const Source& source, const ckks::Parameters& parameters) {
+  if (source.least_slots > parameters.slots()) {
+    throw InputError(fmt::format(
+        "ckks.log_n is {}, which gives {} slots, but the program takes {}; it must be at least {}",
+        parameters.log_n(), parameters.slots(), source.least_slots,
+        std::bit_width(source.least_slots)));
+  }
+  return source.slots == 0 ? parameters.slots() : std::min(source.slots, parameters.slots());
+}
+
+// Offsets are taken modulo the slots, so that a square matrix that fills them has no more diagonals
+// than rows.
+library::Diagonals diagonals_of(const Shared& source, const Matrix& matrix, size_t slots) {
+  const auto wrapped = [slots](auto offset) { return static_cast<size_t>(offset) % slots; };
+  std::set<size_t> offsets;
+  for (const int64_t offset : matrix.offsets) offsets.insert(wrapped(offset));
+  for (size_t k = 0; matrix.offsets.empty() && k < matrix.values.size(); ++k) {
+    if (matrix.values[k] != 0) offsets.insert(wrapped(k % matrix.columns - k / matrix.columns));
+  }
+  if (offsets.empty()) offsets.insert(0);
+
+  const auto diagonal = [source, &matrix, slots, wrapped](int64_t offset) {
+    Slots values(slots);
+    for (size_t row = 0; row < matrix.rows(); ++row) {
+      const double* entries = &matrix.values[row * matrix.columns];
+      if (matrix.offsets.empty()) {
+        const size_t column = wrapped(row + static_cast<size_t>(offset));
+        if (column < matrix.columns) values[row] = entries[column];
+      } else if (wrapped(matrix.offsets[row]) == wrapped(offset)) {
+        for (size_t j = 0; j < slots; ++j) values[j] += entries[j % matrix.columns];
+      }
+    }
+    return values;
+  };
+  return {slots, {offsets.begin(), offsets.end()}, diagonal};
+}
+
+class Translator {
+ public:
+  Translator(Shared source, const ckks::Parameters& parameters, library::Rotations rotations)
+      : shared_(std::move(source)),
+        source_(*shared_),
+        slots_(slots_in(source_, parameters)),
+        circuit_(parameters, {rotations, source_.bound}),
+        ciphers_(source_.nodes.size()) {}
+
+  Executable run(const std::vector<bool>& live) {
+    for (size_t i = 0; i < live.size(); ++i) {
+      if (live[i]) ciphers_[i] = translate(source_.nodes[i]);
+    }
+    for (const Port& port : source_.outputs) {
+      circuit_.output(ciphers_[port.node], port.name, port.levels);
+    }
+    Executable executable(circuit_.compile());
+    executable.input_slots = executable.output_slots = slots_;
+    for (const Port& port : source_.outputs) {
+      executable.complex.push_back(!ciphers_[port.node].range().real);
+    }
+    executable.stored.resize(executable.program.inputs.size());
+    executable.reference = [source = shared_, rooms = rooms(),
+                            slots = slots_](const std::vector<Slots>& inputs) {
+      return evaluate_within(*source, rooms, slots, inputs);
+    };
+    return executable;
+  }
+
+ private:
+  std::vector<Room> rooms() const {
+    const std::vector<library::Circuit::Fate> fates = circuit_.fates();
+    const library::Levels& levels = circuit_.levels();
+    std::map<int, double> limits;
+    for (int level = levels.floor(); level <= levels.top(); ++level) {
+      const long double half = std::exp2(circuit_.parameters().log_q(level) - 1.0L);
+      // The encoder sums the slots in double precision.
+      limits[level] = static_cast<double>(std::min(half / levels.scale(level), 1e100L));
+    }
+    std::vector<Room> rooms(ciphers_.size());
+    for (size_t i = 0; i < rooms.size(); ++i) {
+      if (!ciphers_[i]) continue;
+      const auto [level, bootstrapped] = fates[ciphers_[i].node()];
+      rooms[i] = {level, limits.at(level), bootstrapped ? bounded(ciphers_[i].range()).bound : 0};
+    }
+    return rooms;
+  }
+
+  // An inferred bound can be 0, or as large as a constant.
+  static Range bounded(Range range) {
+    range.bound = std::clamp(range.bound, 0x1p-20, max_bound);
+    return range;
+  }
+
+  static Range stated(Cipher a, double bound, size_t slots = 0) {
+    Range range = bounded(a.range());
+    if (bound != 0) range.bound = bound;
+    if (slots != 0) range.slots = slots;
+    return range;
+  }
+
+  library::Plain plain(uint32_t index, double sign) {
+    const auto [place, is_new] = plains_.try_emplace({index, sign});
+    if (!is_new) return place->second;
+    const Vector& vector = source_.vectors[index];
+    const size_t count = vector.repeats ? vector.values.size() : slots_;
+    const auto generator = [source = shared_, &vector, count, sign] {
+      Slots values(count);
+      for (size_t j = 0; j < count; ++j) values[j] = sign * vector.at(j);
+      return values;
+    };
+    return place->second = circuit_.vector(generator, count);
+  }
+
+  // a + sign * b
+  Cipher add(Cipher a, const Operand& b, double sign) {
+    if (b.encrypted()) return sign > 0 ? a + ciphers_[b.index] : a - ciphers_[b.index];
+    return b.kind == Operand::Kind::vector ? a + plain(b.index, sign) : a + sign * b.number;
+  }
+
+  Cipher multiply(Cipher a, const Operand& b) {
+    if (b.encrypted()) return a * ciphers_[b.index];
+    return b.kind == Operand::Kind::vector ? a * plain(b.index, 1) : a * b.number;
+  }
+
+  Cipher multiply(uint32_t index, Cipher a) {
+    const auto [place, is_new] = matrices_.try_emplace(index);
+    if (is_new) {
+      place->second = circuit_.matrix(diagonals_of(shared_, source_.matrices[index], slots_));
+    }
+    return place->second * a;
+  }
+
+  Cipher series(const Node& node, Cipher x) const {
+    const Series& series = source_.series[node.index];
+    const std::vector<library::Real> terms(series.coefficients.begin(), series.coefficients.end());
+    if (node.operation == Operation::polynomial) {
+      // The library bounds it on [-1, 1] alone.
+      const Cipher y = evaluate(library::Chebyshev::from_powers(terms), x);
+      return assume(y, stated(y, source_.bound));
+    }
+    if (series.from != -1 || series.to != 1) {
+      const double width = series.to - series.from;
+      x = x * (2 / width) - (series.from + series.to) / width;
+      x = assume(x, stated(x, 1));
+    }
+    return evaluate(library::Chebyshev{terms}, x);
+  }
+
+  Cipher translate(const Node& node) {
+    if (node.operation == Operation::input) {
+      return circuit_.input(source_.inputs[node.index].name,
+                            {slots_, node.bound != 0 ? node.bound : source_.bound});
+    }
+    const bool swapped = !node.a.encrypted();
+    const Cipher a = ciphers_[(swapped ? node.b : node.a).index];
+    const Operand& b = swapped ? node.a : node.b;
+    switch (node.operation) {
+      case Operation::add:
+        return add(a, b, 1);
+      case Operation::sub:
+        return swapped ? add(-a, b, 1) : add(a, b, -1);
+      case Operation::multiply:
+        return multiply(a, b);
+      case Operation::negate:
+        return -a;
+      case Operation::rotate:
+        return rotate(a, static_cast<int64_t>(static_cast<size_t>(node.count) % slots_));
+      case Operation::conjugate:
+        return conjugate(a);
+      case Operation::multiply_i:
+        return multiply_i(a);
+      case Operation::matrix:
+        return multiply(node.index, a);
+      case Operation::bootstrap:
+        return bootstrap(a, stated(a, node.bound));
+      case Operation::assume:
+        return assume(a, stated(a, node.bound, static_cast<size_t>(node.count)));
+      default:
+        return series(node, a);
+    }
+  }
+
+  Shared shared_;
+  const Source& source_;
+  size_t slots_;
+  library::Circuit circuit_;
+  std::vector<Cipher> ciphers_;
+  std::map<std::pair<uint32_t, double>, library::Plain> plains_;
+  std::map<uint32_t, library::Matrix> matrices_;
+};
+
+void add_notes(const Source& source, const std::vector<bool>& live, Executable& executable) {
+  std::vector<std::string>& notes = executable.notes = source.notes;
+  if (const auto first = std::ranges::find(live, false); first != live.end()) {
+    notes.push_back(
+        fmt::format("left out, since no output needs them: {} of the {} values, the "
+                    "first on line {}",
+                    std::ranges::count(live, false), live.size(),
+                    source.nodes[static_cast<size_t>(first - live.begin())].line));
+  }
+  if (executable.input_slots < source.slots) {
+    notes.push_back(fmt::format("the file has {} slots and the ring {}: rotations wrap sooner",
+                                source.slots, executable.input_slots));
+  }
+  executable.synthetic = source.synthetic;
+}
+
+}  // namespace
+
+Executable compile(Source source, const ckks::Parameters& parameters,
+                   library::Rotations rotations) {
+  const std::vector<bool> live = source.live();
+  const auto shared = std::make_shared<const Source>(std::move(source));
+  try {
+    Executable executable = Translator(shared, parameters, rotations).run(live);
+    add_notes(*shared, live, executable);
+    return executable;
+  } catch (const InputError& error) {
+    throw InputError(shared->place(0) + error.what());
+  }
+}
+
+}  // namespace fhemem::programs

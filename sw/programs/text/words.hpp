@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+// The lexical part of the .fhe form. Faults are InputErrors that name no place.
+namespace fhemem::programs::text {
+
+struct Word {
+  enum class Kind { name, number, quoted, equals };
+
+  Kind kind = Kind::name;
+  std::string_view text;  // without quotes
+};
+
+// The words of a line, up to its comment. Commas and semicolons between words count as spaces.
+std::vector<Word> split_words(std::string_view line);
+
+// The bytes of the no-break or zero-width space that starts the text, or 0.
+size_t wide_blank(std::string_view text);
+
+// Decimal, with a point or a comma, or hexadecimal as in C. It is finite.
+double to_real(const Word& word);
+long double to_long_real(const Word& word);
+int64_t to_integer(const Word& word);
+
+// As a message shows it: quoted, and cut short if it is long.
+std::string shown(std::string_view text);
+
+}  // namespace fhemem::programs::text
