@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -11,25 +10,37 @@ namespace fhemem::io {
 
 constexpr size_t max_table_cells = size_t{1} << 27;
 constexpr size_t max_table_columns = size_t{1} << 20;
+constexpr size_t max_title_lines = 1000;
 
-// At least one row. Under a header, a column may hold text or gaps as long as nobody asks for it.
+// At least one row. Under a header, a column may end before the others, and may hold text or gaps
+// as long as nobody asks for it.
 struct Table {
+  struct Column {
+    std::vector<double> values;  // finite, from the first row on
+    std::string fault;           // the message for its first gap, or cell that is no such number
+  };
+  // A line that was passed over.
+  struct Title {
+    size_t line = 0;
+    std::vector<std::string> cells;
+  };
+
   std::string name;                 // of the file
-  std::vector<std::string> header;  // one name for each column, or empty
-  size_t columns = 0;
-  std::vector<double> values;  // row by row
-  std::vector<size_t> lines;   // where each row is in the file, from 1
-  size_t title_line = 0;       // the last line that was passed over as a title, or 0
-  // By column, the message for its first cell that is not a finite number.
-  std::map<size_t, std::string> faults;
+  std::vector<std::string> header;  // the names of the columns, or empty
+  size_t header_line = 0;
+  std::vector<Title> titles;
+  size_t columns = 0;         // those of the longest row
+  std::vector<Column> cells;  // by column
+  std::vector<size_t> lines;  // where each row is in the file, from 1
 
   size_t rows() const { return lines.size(); }
-  // An InputError if the column has a fault.
+  // An InputError if the column has a fault, or has ended.
   double at(size_t row, size_t column) const;
 
-  // Letter case does not matter. A name that two columns have is an InputError.
+  // Letter case does not matter. It is an InputError if two columns have the name, or if only a
+  // line that could not be the header has it.
   std::optional<size_t> find_column(std::string_view wanted) const;
-  // The same, with an InputError if there is no such column.
+  // From 1 to rows() values, or an InputError.
   std::vector<double> column(std::string_view wanted) const;
 };
 

@@ -1,10 +1,12 @@
 #include "fhemem/sw/io/csv_cells.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <charconv>
 #include <limits>
-#include <string>
 
+#include "fhemem/support/error.hpp"
 #include "fhemem/sw/io/file.hpp"
 
 namespace fhemem::io::csv {
@@ -12,13 +14,34 @@ namespace {
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
-size_t find_unquoted(std::string_view line, char wanted) {
-  bool quoted = false;
-  for (size_t i = 0; i < line.size(); ++i) {
-    if (line[i] == '"') quoted = !quoted;
-    if (line[i] == wanted && !quoted) return i;
+constexpr size_t nowhere = std::string_view::npos;
+constexpr std::string_view separators = ";|\t,";
+
+// Whether the quote at `place` begins a cell, and is not one such as that of 12" wafer.
+bool opens_cell(std::string_view text, size_t place, bool after_space) {
+  const std::string_view before = text.substr(0, place);
+  const size_t last = before.find_last_not_of(' ');
+  return last == nowhere || separators.find(before[last]) != nowhere ||
+         (after_space && last + 1 != place);
+}
+
+// Within quotes, two of them stand for one.
+size_t closing_quote(std::string_view text, size_t opening) {
+  size_t place = text.find('"', opening + 1);
+  while (place != nowhere && text.substr(place).starts_with("\"\"")) {
+    place = text.find('"', place + 2);
   }
-  return std::string_view::npos;
+  return place;
+}
+
+size_t find_unquoted(std::string_view line, char wanted) {
+  for (size_t i = 0; i < line.size(); ++i) {
+    if (line[i] == wanted) return i;
+    if (line[i] != '"' || !opens_cell(line, i, wanted == ' ')) continue;
+    i = closing_quote(line, i);
+    if (i == nowhere) break;
+  }
+  return nowhere;
 }
 
 std::string_view unquote(std::string_view cell) {
@@ -30,8 +53,42 @@ std::string_view unquote(std::string_view cell) {
 
 }  // namespace
 
-std::vector<std::string_view> split(std::string_view line, char separator, size_t limit) {
-  std::vector<std::string_view> cells;
+bool Record::is_comment() const {
+  const std::string_view content = trim(text);
+  return content == "#" || content.starts_with("# ");  // but not a sheet's #N/A
+}
+
+size_t Records::record_length() const {
+  size_t end = std::min(rest_.find('\n'), rest_.size());
+  if (Record{rest_.substr(0, end)}.is_comment()) return end;
+  for (size_t i = 0; (i = rest_.substr(0, end).find('"', i)) != nowhere; ++i) {
+    if (!opens_cell(rest_, i, false)) continue;
+    i = closing_quote(rest_, i);
+    if (i < end) continue;
+    // A stray quote must not swallow the rows up to the next one.
+    const size_t next = i == nowhere ? nowhere : rest_.find_first_not_of(' ', i + 1);
+    if (i == nowhere ||
+        (next != nowhere && rest_[next] != '\n' && separators.find(rest_[next]) == nowhere)) {
+      throw InputError(
+          fmt::format("{}:{}: a quote opens a cell, and none closes it", name_, line_));
+    }
+    end = std::min(rest_.find('\n', i), rest_.size());
+  }
+  return end;
+}
+
+std::optional<Record> Records::next() {
+  while (!rest_.empty()) {
+    const Record record{rest_.substr(0, record_length()), line_};
+    rest_.remove_prefix(std::min(record.text.size() + 1, rest_.size()));
+    line_ += 1 + static_cast<size_t>(std::ranges::count(record.text, '\n'));
+    if (!trim(record.text).empty()) return record;
+  }
+  return std::nullopt;
+}
+
+Cells split_all(std::string_view line, char separator, size_t limit) {
+  Cells cells;
   while (cells.size() <= limit) {
     if (separator == ' ') line = trim(line);
     const size_t end = find_unquoted(line, separator);
@@ -39,6 +96,11 @@ std::vector<std::string_view> split(std::string_view line, char separator, size_
     if (end == std::string_view::npos) break;
     line.remove_prefix(end + 1);
   }
+  return cells;
+}
+
+Cells split(std::string_view line, char separator, size_t limit) {
+  Cells cells = split_all(line, separator, limit);
   while (cells.size() <= limit && !cells.empty() && cells.back().empty()) cells.pop_back();
   return cells;
 }
@@ -80,7 +142,8 @@ std::optional<Number> parse_number(std::string_view cell) {
   const auto [stop, error] = std::from_chars(text.data(), end, number.value);
   if (stop != end) return std::nullopt;
   if (error == std::errc::result_out_of_range) {
-    const bool tiny = text.find('-') != std::string::npos;
+    // With fewer digits than a double has powers of ten, the exponent's sign tells which way.
+    const bool tiny = text.size() < 300 && text.find('-') != std::string::npos;
     number.value = tiny ? 0 : std::numeric_limits<double>::infinity();
   }
   if (negative) number.value = -number.value;

@@ -1,44 +1,66 @@
 #include "fhemem/sw/io/file.hpp"
 
 #include <fmt/core.h>
+#define ZLIB_CONST
 #include <zlib.h>
 
-#include <cerrno>
+#include <array>
 #include <memory>
-#include <system_error>
-#include <vector>
 
 #include "fhemem/support/error.hpp"
+#include "fhemem/support/input_file.hpp"
+#include "fhemem/sw/io/gzip.hpp"
 
 namespace fhemem::io {
+namespace {
+
+InputError too_large(std::string_view name, size_t max_bytes, std::string_view when = "") {
+  return InputError{
+      fmt::format("{}: the file is larger than the limit of {} bytes{}", name, max_bytes, when)};
+}
+
+}  // namespace
+
+bool is_gzip(std::string_view bytes) { return bytes.starts_with("\x1F\x8B"); }
+
+std::string gunzip(std::string_view bytes, std::string_view name, size_t max_bytes) {
+  constexpr int gzip_format = 16 + MAX_WBITS;
+  z_stream stream{};
+  if (inflateInit2(&stream, gzip_format) != Z_OK) throw std::bad_alloc();
+  const std::unique_ptr<z_stream, int (*)(z_stream*)> owner(&stream, inflateEnd);
+  std::string plain;
+  std::array<char, size_t{1} << 14> block{};
+  while (true) {
+    const std::string_view piece = bytes.substr(0, block.size());
+    stream.next_in = reinterpret_cast<const Bytef*>(piece.data());
+    stream.avail_in = static_cast<uInt>(piece.size());
+    stream.next_out = reinterpret_cast<Bytef*>(block.data());
+    stream.avail_out = block.size();
+    const int status = inflate(&stream, Z_NO_FLUSH);
+    if (status != Z_OK && status != Z_STREAM_END) {
+      throw InputError(fmt::format("{}: the gzip data is damaged or cut short", name));
+    }
+    bytes.remove_prefix(piece.size() - stream.avail_in);
+    const size_t count = block.size() - stream.avail_out;
+    if (count > max_bytes - plain.size()) throw too_large(name, max_bytes, " once it is unpacked");
+    plain.append(block.data(), count);
+    if (status != Z_STREAM_END) continue;
+    // Another member may follow, or the zeros that fill a tape's last block.
+    if (bytes.find_first_not_of('\0') == std::string_view::npos) return plain;
+    inflateReset(&stream);
+  }
+}
 
 std::string read_file(const std::filesystem::path& path, size_t max_bytes) {
-  const auto failure = [&](const std::string& cause) {
-    return InputError(fmt::format("{}: {}", path.string(), cause));
-  };
-  const std::string too_large =
-      fmt::format("the file is larger than the limit of {} bytes", max_bytes);
-  std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored)) throw failure("this is a folder, not a file");
-  if (std::filesystem::is_regular_file(path, ignored) &&
-      std::filesystem::file_size(path, ignored) > max_bytes) {
-    throw failure(too_large);
-  }
-
-  // zlib passes a file that is not gzip through as it is.
-  const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
-  if (!file) throw failure("cannot open: " + std::generic_category().message(errno));
+  InputFile file(path);
+  if (file.size() > max_bytes) throw too_large(path.string(), max_bytes);
   std::string bytes;
-  std::vector<char> block(size_t{1} << 18);
-  int count = 0;
-  while ((count = gzread(file.get(), block.data(), static_cast<unsigned>(block.size()))) > 0) {
-    if (bytes.size() + static_cast<size_t>(count) > max_bytes) throw failure(too_large);
-    bytes.append(block.data(), static_cast<size_t>(count));
+  bytes.reserve(file.size());
+  for (std::string_view block = file.read(); !block.empty(); block = file.read()) {
+    if (block.size() > max_bytes - bytes.size()) throw too_large(path.string(), max_bytes);
+    bytes += block;
   }
-  int status = Z_OK;
-  gzerror(file.get(), &status);
-  if (status == Z_ERRNO) throw failure("cannot read: " + std::generic_category().message(errno));
-  if (status != Z_OK) throw failure("the gzip data is damaged or cut short");
+  if (is_gzip(bytes)) return gunzip(bytes, path.string(), max_bytes);
   return bytes;
 }
 

@@ -14,8 +14,11 @@ constexpr size_t max_file_bytes = size_t{1} << 30;
 std::string read_file(const std::filesystem::path& path, size_t max_bytes = max_file_bytes);
 
 // UTF-8 with "\n" line ends and no byte-order mark, from UTF-8, UTF-16 or UTF-32 with any line
-// ends. Text that is none of these is taken as Latin-1; binary data is refused.
+// ends. Text that is none of these is taken as Windows-1252; binary data is refused.
 std::string decode_text(std::string_view bytes, std::string_view name);
+
+// False if decode_text() has to guess a code page.
+bool is_unicode(std::string_view bytes);
 
 std::string read_text(const std::filesystem::path& path, size_t max_bytes = max_file_bytes);
 

@@ -68,7 +68,6 @@ Images from_table(const Table& table, ImageShape shape, int classes) {
   }
   const size_t label_column = table.find_column("label").value_or(0);
   Images images{shape, {}, std::vector<std::optional<int>>(table.rows())};
-  images.pixels.reserve(table.rows() * shape.size());
   for (size_t row = 0; row < table.rows(); ++row) {
     for (size_t column = 0; column < table.columns; ++column) {
       const bool is_label = column == label_column;
@@ -124,7 +123,10 @@ Idx parse_idx(std::string_view bytes, std::string_view name) {
 }
 
 Images read_images(const fs::path& path, ImageShape shape, int classes) {
-  const std::string bytes = read_file(path);
+  return parse_images(read_file(path), path, shape, classes);
+}
+
+Images parse_images(std::string_view bytes, const fs::path& path, ImageShape shape, int classes) {
   if (is_idx(bytes)) return from_idx(parse_idx(bytes, path.string()), path, shape, classes);
   return from_table(parse_csv(bytes, path.string()), shape, classes);
 }

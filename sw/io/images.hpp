@@ -44,5 +44,8 @@ struct Images {
 // "idx3" in its name, if there is one. A CSV row is a label, then pixels from 0 to 255; a header
 // may name another column "label". A label is below `classes`; in a CSV, -1 stands for none.
 Images read_images(const std::filesystem::path& path, ImageShape shape, int classes);
+// The same for the bytes that read_file() gave.
+Images parse_images(std::string_view bytes, const std::filesystem::path& path, ImageShape shape,
+                    int classes);
 
 }  // namespace fhemem::io

@@ -16,6 +16,7 @@ namespace {
 
 constexpr std::string_view magic = "\x93NUMPY";
 constexpr size_t max_dimensions = 32;
+constexpr size_t max_header_bytes = 1 << 16;
 
 [[noreturn]] void refuse(std::string_view name, const std::string& cause) {
   throw InputError(fmt::format("{}: {}", name, cause));
@@ -47,7 +48,10 @@ std::vector<size_t> parse_shape(std::string_view text, std::string_view name) {
   for (text = trim(text.substr(1)); !text.starts_with(')');) {
     size_t extent = 0;
     const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), extent);
-    if (error != std::errc{} || shape.size() == max_dimensions) refuse(name, malformed);
+    if (error != std::errc{}) refuse(name, malformed);
+    if (shape.size() == max_dimensions) {
+      refuse(name, fmt::format("the shape has more than the limit of {} axes", max_dimensions));
+    }
     shape.push_back(extent);
     text = trim(text.substr(static_cast<size_t>(stop - text.data())));
     if (text.starts_with('L')) text.remove_prefix(1);  // Python 2's long integers
@@ -78,6 +82,9 @@ std::string_view take_header(std::string_view& bytes, std::string_view name) {
   if (version < 1 || version > 3) refuse(name, fmt::format(".npy version {} is unknown", version));
   const size_t start = version == 1 ? 10 : 12;
   const size_t length = load(bytes.substr(8, start - 8), false);
+  if (length > max_header_bytes) {
+    refuse(name, fmt::format("the .npy header passes the limit of {} bytes", max_header_bytes));
+  }
   if (length > bytes.size() - start) refuse(name, "the .npy header is cut short");
   const std::string_view header = bytes.substr(start, length);
   bytes.remove_prefix(start + length);
@@ -92,9 +99,21 @@ std::string shape_text(const std::vector<size_t>& shape) {
   return "(" + text + (shape.size() == 1 ? ",)" : ")");
 }
 
+std::string index_text(size_t position, const std::vector<size_t>& shape) {
+  std::string text;
+  for (size_t axis = shape.size(); axis-- > 0; position /= shape[axis]) {
+    text.insert(0, std::to_string(position % shape[axis]) + (text.empty() ? "" : ", "));
+  }
+  return "[" + text + "]";
+}
+
 Array parse_npy(std::string_view bytes, std::string_view name) {
   const std::string_view header = take_header(bytes, name);
-  std::string_view type = field(header, "descr", name).substr(1);
+  std::string_view type = field(header, "descr", name);
+  if (!type.starts_with('\'') && !type.starts_with('"')) {
+    refuse(name, "the elements are not plain numbers; save them as float32 or float64");
+  }
+  type.remove_prefix(1);
   type = type.substr(0, type.find_first_of("'\""));
   if (type != "<f4" && type != ">f4" && type != "<f8" && type != ">f8") {
     refuse(name, fmt::format("the elements have the type '{:.20}'; save them as float32 or float64",
@@ -124,7 +143,8 @@ Array parse_npy(std::string_view bytes, std::string_view name) {
                                     : std::bit_cast<double>(word);
     const size_t position = fortran ? c_position(i, array.shape) : i;
     if (!std::isfinite(value)) {
-      refuse(name, fmt::format("element {} is {}, which is not a finite number", position, value));
+      refuse(name, fmt::format("element {} is {}, which is not a finite number",
+                               index_text(position, array.shape), value));
     }
     array.values[position] = value;
   }

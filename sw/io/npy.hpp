@@ -15,6 +15,8 @@ struct Array {
 
 // As NumPy prints it: "(100, 845)".
 std::string shape_text(const std::vector<size_t>& shape);
+// The index of values[position]: "[3, 17]".
+std::string index_text(size_t position, const std::vector<size_t>& shape);
 
 // Reads float32 or float64, in C or Fortran order and either byte order.
 Array parse_npy(std::string_view bytes, std::string_view name);

@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "fhemem/support/error.hpp"
+#include "fhemem/support/input_file.hpp"
 #include "fhemem/sw/io/file.hpp"
 
 namespace fhemem::io {
@@ -44,7 +45,7 @@ std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding)
   iconv_t opened = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<intptr_t>(opened) == -1) return std::nullopt;
   const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
-  std::string text(2 * bytes.size(), '\0');    // Latin-1 grows most, to two bytes for one
+  std::string text(3 * bytes.size(), '\0');    // Windows-1252 grows most, to three bytes for one
   char* in = const_cast<char*>(bytes.data());  // iconv only reads it
   char* out = text.data();
   size_t in_left = bytes.size();
@@ -61,7 +62,9 @@ std::string as_utf8(std::string_view bytes, std::string_view name) {
   }
   auto text = encoding ? to_utf8(bytes.substr(encoding->mark.size()), encoding->name)
                        : to_utf8(bytes, "UTF-8");
-  if (!text && !encoding) text = to_utf8(bytes, "ISO-8859-1");
+  for (const char* code_page : {"WINDOWS-1252", "ISO-8859-1"}) {
+    if (!text && !encoding) text = to_utf8(bytes, code_page);
+  }
   if (!text) {
     throw InputError(fmt::format("{}: the file is not valid {} text", name,
                                  encoding ? encoding->name : "UTF-8"));
@@ -71,12 +74,21 @@ std::string as_utf8(std::string_view bytes, std::string_view name) {
 
 }  // namespace
 
+bool is_unicode(std::string_view bytes) { return detect(bytes) || to_utf8(bytes, "UTF-8"); }
+
 std::string decode_text(std::string_view bytes, std::string_view name) {
+  if (const std::string_view format = binary_format(bytes); !format.empty()) {
+    throw InputError(
+        fmt::format("{}: this is {}, not text; save or unpack it as plain text", name, format));
+  }
   std::string text = as_utf8(bytes, name);
   if (text.ends_with('\x1A')) text.pop_back();  // the end-of-file character of DOS
+  size_t start = 0;
+  // A program that does not know the mark keeps it, and the next one adds another.
+  while (std::string_view(text).substr(start).starts_with(marked_encodings[0].mark)) start += 3;
   size_t kept = 0;
   size_t line = 1;
-  for (size_t i = 0; i < text.size(); ++i) {
+  for (size_t i = start; i < text.size(); ++i) {
     char c = text[i];
     if (c == '\r') {
       // A text-mode copy of a CRLF file has CR CR LF.

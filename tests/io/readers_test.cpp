@@ -1,8 +1,10 @@
 #include <gtest/gtest.h>
+#include <sys/stat.h>
 #include <zlib.h>
 
 #include <cmath>
 #include <random>
+#include <thread>
 
 #include "fhemem/sw/io/csv.hpp"
 #include "fhemem/sw/io/file.hpp"
@@ -10,18 +12,13 @@
 #include "fhemem/sw/io/npy.hpp"
 #include "input_error.hpp"
 #include "scratch_folder.hpp"
+#include "utf16.hpp"
 
 namespace fhemem::io {
 namespace {
 
 using namespace std::string_literals;
 using testing::ElementsAre;
-
-std::string utf16(std::string_view ascii, bool big_endian) {
-  std::string bytes;
-  for (const char c : ascii) bytes += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
-  return bytes;
-}
 
 std::filesystem::path write_gzip(const std::filesystem::path& path, const std::string& bytes) {
   gzFile file = gzopen(path.c_str(), "wb");
@@ -43,6 +40,35 @@ TEST(File, ReadsGzipWithinTheLimit) {
   EXPECT_INPUT_ERROR(read_file(folder.path() / "absent"), "No such file");
 }
 
+TEST(File, JoinsGzipMembersAndRefusesWhatFollowsThem) {
+  const ScratchFolder folder;
+  std::ostringstream member;
+  member << std::ifstream(write_gzip(folder.path() / "a.gz", "ab")).rdbuf();
+  EXPECT_EQ(read_file(folder.write("f", member.str() + member.str() + "\0\0"s)), "abab");
+  EXPECT_INPUT_ERROR(read_file(folder.write("f", member.str() + "1,2\n")), "damaged");
+}
+
+TEST(File, ReadsAPipeButWaitsForNothingEndless) {
+  const ScratchFolder folder;
+  const auto pipe = folder.path() / "pipe";
+  ASSERT_EQ(mkfifo(pipe.c_str(), 0600), 0);
+  EXPECT_INPUT_ERROR(read_file(pipe), "this is a pipe, and nothing was written to it");
+  const std::jthread writer([&] { std::ofstream(pipe) << "x\n1\n"; });
+  EXPECT_EQ(read_file(pipe), "x\n1\n");
+  EXPECT_INPUT_ERROR(read_file("/dev/zero"), "/dev/zero: this is a device");
+  resize_file(folder.write("sparse", ""), max_file_bytes + 1);
+  EXPECT_INPUT_ERROR(read_file(folder.path() / "sparse"), "the limit of 1073741824 bytes");
+}
+
+TEST(File, SuggestsANameForAMissingOne) {
+  const ScratchFolder folder;
+  folder.write("Slots.csv", "");
+  EXPECT_INPUT_ERROR(read_file(folder.path() / "slots.CSV"), "did you mean Slots.csv?");
+  EXPECT_THAT([&] { read_file(folder.path() / "images.csv"); },
+              testing::ThrowsMessage<InputError>(testing::EndsWith("No such file or directory")));
+  EXPECT_INPUT_ERROR(read_file("C:\\data\\slots.csv"), "a drive letter");
+}
+
 TEST(Text, EveryEncodingAndLineEndGivesTheSameText) {
   for (const std::string& bytes :
        {"a\n\xC3\xA9"s,
@@ -58,67 +84,9 @@ TEST(Text, EveryEncodingAndLineEndGivesTheSameText) {
                                  "f"),
                      "f: the file is not valid UTF-16LE");
   EXPECT_INPUT_ERROR(decode_text("first\nsec\0ond"s, "f"), "f:2: this is not a text file");
-}
-
-TEST(Csv, EveryFormGivesTheSameTable) {
-  for (const std::string& text : {
-           "x,y\n1.5,-2\n3,0.25\n"s,
-           "\xEF\xBB\xBFX,Y\r\n1.5,-2\r\n3,0.25"s,
-           "\xFF\xFE" + utf16("x\ty\r\n1.5\t-2\r\n3\t0.25\r\n", false),
-           "My slots\n\nx,y\n\n1.5,-2\n,\n3,0.25\n\n"s,
-           "Slots of 2024,\nx,y,\n1.5,-2,\n3,0.25,\n"s,
-           "Exported,2024,today\nx,y\n1.5,-2\n3,0.25\n"s,
-           "sep=;\nx;y\n1,5;-2\n3;0,25\n"s,
-           "x;y\n1.5;-2\n3;0.25\n"s,
-           "\"x\",\"y\"\n\"1,5\",\"-2\"\n\"3\",\"0,25\"\n"s,
-           " x , y \n 1.5 ,\t-2\n+3,\xC2\xA0"
-           "25e-2 \n"s,
-           "# a comment\nx   y\n1.5  \xE2\x88\x92"
-           "2\n3 .25\n"s,
-           "id,x,y,note\na,1.5,-2,checked\n,3,0.25,1\n"s,
-           "y|x\n-2|1.5\n0.25|3\n"s,
-       }) {
-    SCOPED_TRACE(text);
-    const Table table = parse_csv(text, "f");
-    EXPECT_THAT(table.column("x"), ElementsAre(1.5, 3));
-    EXPECT_THAT(table.column("y"), ElementsAre(-2, 0.25));
-  }
-}
-
-TEST(Csv, TellsHeadersFromData) {
-  EXPECT_THAT(parse_csv("1,2\n3,4", "f").values, ElementsAre(1, 2, 3, 4));
-  EXPECT_THAT(parse_csv("label,0,1,2\n7,0,1,2", "f").values, ElementsAre(7, 0, 1, 2));
-  EXPECT_THAT(parse_csv("label,1x1,1x2\n7,0,1", "f").lines, ElementsAre(2));
-  EXPECT_THAT(parse_csv("Run 2\nx\n1\n2", "f").column("x"), ElementsAre(1, 2));
-  EXPECT_THAT(parse_csv("x;y\n1,234;2", "f").values, ElementsAre(1.234, 2));
-}
-
-TEST(Csv, NamesTheLineAndTheCause) {
-  const std::pair<const char*, const char*> cases[] = {
-      {"", "f: the file has no rows of numbers"},
-      {"x,y\n", "no rows of numbers"},
-      {"1,2x\n3,4", "f:1: column 2 holds '2x'"},
-      {"x,y\n1x,2x\n3,4", "f:2: column 1 holds '1x'"},
-      {"x,y\nN/A,N/A\n3,4", "f:2: column 1 holds 'N/A'"},
-      {"x,y\n1,2\n#N/A,4", "f:3: column 1 holds '#N/A'"},
-      {"x,y\n1,NaN", "f:2: column 2 holds 'NaN', which is not a finite number"},
-      {"x\n-inf", "not a finite number"},
-      {"x\n1e999", "not a finite number"},
-      {"1,2,3\n4,,6\n7,8,9", "f:2: column 2 is empty"},
-      {"1,2\n3,4,5\n6,7,8", "f:1: the row has 2 cells, but others have 3"},
-      {"1,2\n3,4\n5", "f:3: the row has 1 cell, but others have 2"},
-      {"1,5;2.5", "differ in their decimal mark"},
-      {"x;y\n1.234;5", "f:2: '1.234' is ambiguous"},
-      {"x,y\n\"1,234\",5", "f:2: '1,234' is ambiguous"},
-      {"1;1.234,5", "column 2 holds '1.234,5'"},
-  };
-  for (const auto& bad : cases) {
-    EXPECT_INPUT_ERROR(const Table table = parse_csv(bad.first, "f"); table.at(0, 0);
-                       table.at(0, 1), bad.second);
-  }
-  EXPECT_INPUT_ERROR(parse_csv("x\n1,5\n2,5", "f").column("x"), "decimal commas");
-  EXPECT_INPUT_ERROR(parse_csv("a,b\n1,2", "f").column("x"), "the header has a, b");
-  EXPECT_INPUT_ERROR(parse_csv("x,X\n1,2", "f").column("x"), "two columns are named 'x'");
+  EXPECT_INPUT_ERROR(decode_text("PK\3\4", "f"), "f: this is a zip archive, such as an .xlsx");
+  EXPECT_EQ(decode_text("\x80", "f"), "\xE2\x82\xAC");  // the euro sign of Windows-1252
+  EXPECT_EQ(decode_text("\xEF\xBB\xBF\xEF\xBB\xBFx", "f"), "x");
 }
 
 std::string npy(const std::string& type, const std::string& fortran, const std::string& shape,
@@ -169,7 +137,14 @@ TEST(Npy, RefusesMalformedFiles) {
   EXPECT_INPUT_ERROR(parse_npy(npy("<f4", "False", "(4611686018427387905,)", one), "f"),
                      "too large");
   EXPECT_INPUT_ERROR(parse_npy(npy("<f4", "False", "(2,)", words<float>({1, NAN})), "f"),
-                     "element 1 is nan");
+                     "element [1] is nan");
+  EXPECT_INPUT_ERROR(
+      parse_npy(npy(">f8", "True", "(2, 2)", words<double>({1, HUGE_VAL, 3, 4}, true)), "f"),
+      "element [1, 0] is inf");
+  EXPECT_INPUT_ERROR(parse_npy("\x93NUMPY\2\0\1\0\1\0"s, "f"), "the limit of 65536 bytes");
+  std::string axes = "(";
+  for (int i = 0; i < 33; ++i) axes += "1,";
+  EXPECT_INPUT_ERROR(parse_npy(npy("<f4", "False", axes + ")", one), "f"), "limit of 32 axes");
 }
 
 TEST(Npy, WritesAlignedVersionOne) {
@@ -206,11 +181,14 @@ TEST(Images, CsvRowsAreALabelAndPixels) {
   const auto read = [&](const char* text) {
     return read_images(folder.write("f", text), {1, 2}, 10);
   };
-  for (const char* text : {"9,1,2\n-1,3,255", "a;b;Label\n1;2,0;9\n3;255;-1"}) {
+  for (const char* text : {"9,1,2\n-1,3,255", "a;b;Label\n1;2,0;9\n3;255;-1",
+                           "\xEF\xBB\xBFTwo images\r\n\r\n9 , 1 , 2\r\n,,\r\n-1,3,255.0,\r\n"}) {
     EXPECT_THAT(read(text).pixels, ElementsAre(1, 2, 3, 255));
     EXPECT_THAT(read(text).labels, ElementsAre(9, std::nullopt));
   }
   EXPECT_INPUT_ERROR(read("1,2"), "f:1: the row has 2 cells; it must have a label and 2 pixels");
+  EXPECT_INPUT_ERROR(read("label,a,b\n1,2,3\n1,2"), "f:3: column 3 is empty");
+  EXPECT_INPUT_ERROR(read("a,b,label\ngrey,grey,class\n1,2,3"), "f:2: this row holds no numbers");
   EXPECT_INPUT_ERROR(read("10,1,2"), "column 1 is 10; a label");
   EXPECT_INPUT_ERROR(read("\n1,1,256"), "f:2: column 3 is 256; a pixel");
   EXPECT_INPUT_ERROR(read("1,0.5,1"), "column 2 is 0.5");
