@@ -38,12 +38,31 @@ TEST(CheckFormat, ABadHeaderIsRefused) {
   expect_refused(make_log("", "ras_ns=nan"), "ras_ns is 'nan'");
   expect_refused(make_log("", "refresh=true refi_ns=0"), "refi_ns must exceed");
   expect_refused(make_log("config ras_ns=1\n"), "'ras_ns' is unknown or repeated");
-  expect_refused(make_log("") + "\n", "log:3: text follows 'end'");
+  expect_refused(make_log("") + "\nx", "log:3: text follows 'end'");
+}
+
+TEST(CheckFormat, AnEditedLogGivesTheSameViolation) {
+  std::string edited = "\xEF\xBB\xBF";
+  for (const char c : make_log(early)) {
+    edited += c == '\n' ? " \r\n\r\n\t" : c == ' ' ? " \t" : std::string(1, c);
+  }
+  EXPECT_THAT(to_string(check_text(edited), "x"),
+              testing::StartsWith("x:7: tRAS: it starts at cycle 14, but line 5 allows 15"));
+}
+
+TEST(CheckFormat, OtherEncodingsAndEndlessHeadersAreNamed) {
+  std::string utf16 = "\xFF\xFE";
+  for (const char c : make_log(early)) utf16 += {c, '\0'};
+  expect_refused(utf16, "log:1: the file is UTF-16");
+  expect_refused("\x1F\x8B\x08", "log:1: this is a gzip file");
+  expect_refused("fhemem-command-log 1\rconfig stacks=1\rend\r", "end in CR alone");
+  std::string settings;
+  for (int i = 0; i < 5000; ++i) settings += "config a=1\n";
+  expect_refused(make_log(settings), "the limit of 16384 bytes");
 }
 
 TEST(CheckFormat, ABadLineIsRefusedWithItsNumber) {
   const std::vector<std::pair<std::string, std::string>> lines = {
-      {"", "START is ''"},
       {"5 4 0 pre subarray=0", "END is '4'"},
       {"5 5x 0 pre subarray=0", "END is '5x'"},
       {"5 5 128 pre subarray=0", "BANK is '128'"},
@@ -129,6 +148,7 @@ TEST(CheckProgram, ExitStatusSaysCleanBrokenOrMalformed) {
   std::filesystem::remove(path);
   EXPECT_EQ(status("'" + path + "'"), 2);
   EXPECT_EQ(status("."), 2);
+  EXPECT_EQ(status("/dev/zero"), 2);
   EXPECT_EQ(status(""), 2);
   EXPECT_EQ(status("--help"), 0);
 }

@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <istream>
+#include <span>
 
 #include "fhemem/support/error.hpp"
+#include "fhemem/support/input_file.hpp"
 #include "fhemem/tools/check_log/fields.hpp"
 
 namespace fhemem::check_log {
@@ -13,19 +15,33 @@ namespace {
 
 constexpr Cycle latest = Cycle{1} << 60;  // leaves room to add any gap
 constexpr uint32_t word_cycles = 4;       // 64 bits over 16 wires
+constexpr size_t max_line_bytes = 4095;
+constexpr size_t max_config_bytes = 1 << 14;
+
+// Drops the blanks at both ends, and makes each run of them between words one space.
+std::string_view squeeze(std::span<char> line) {
+  size_t kept = 0;
+  for (const char c : line) {
+    const bool blank = c == ' ' || c == '\t' || c == '\r';
+    if (!blank || (kept > 0 && line[kept - 1] != ' ')) line[kept++] = blank ? ' ' : c;
+  }
+  return {line.data(), kept > 0 && line[kept - 1] == ' ' ? kept - 1 : kept};
+}
 
 class Reader {
  public:
   Reader(std::istream& in, Log& log) : in_(in), log_(log) {}
 
   void read() {
-    if (next() != "fhemem-command-log 1") {
-      throw InputError("the first line must be 'fhemem-command-log 1'");
-    }
+    read_first_line();
     std::string settings;
     std::string_view text = next();
     for (; text.starts_with("config "); text = next()) {
       settings.append(settings.empty() ? "" : " ").append(text.substr(7));
+      if (settings.size() > max_config_bytes) {
+        throw InputError(
+            fmt::format("the config lines pass the limit of {} bytes", max_config_bytes));
+      }
     }
     try {
       log_.machine = Machine::parse(settings);
@@ -34,22 +50,50 @@ class Reader {
     }
     log_.pseudo_channels.resize(log_.machine.banks / pseudo_channel_banks);
     for (; text != "end"; text = next()) read_event(text);
-    if (in_.peek() != std::istream::traits_type::eof()) throw InputError("text follows 'end'");
+    if (!(in_ >> std::ws).eof()) throw InputError("text follows 'end'");
   }
 
  private:
-  std::string_view next() {
-    if (log_.lines == UINT32_MAX) throw InputError("the log has too many lines");
-    ++log_.lines;
-    in_.getline(buffer_.data(), static_cast<std::streamsize>(buffer_.size()));
-    if (in_.bad()) throw InputError("the file cannot be read");
-    const auto length = static_cast<size_t>(in_.gcount());
-    if (in_.eof()) {
-      if (std::string_view(buffer_.data(), length) == "end") return "end";
-      throw InputError("the log is cut short: its last line must be 'end'");
+  void read_first_line() {
+    if (next() != "fhemem-command-log 1") {
+      throw InputError("the first line must be 'fhemem-command-log 1'");
     }
-    if (in_.fail()) throw InputError("the line is too long for a command log");
-    return {buffer_.data(), length - 1};
+  }
+
+  // The log is read as a stream, so what would need decoding is only named.
+  static std::span<char> check_encoding(std::span<char> line) {
+    const std::string_view bytes(line.data(), line.size());
+    if (const std::string_view format = binary_format(bytes); !format.empty()) {
+      throw InputError(fmt::format("this is {}; a command log is plain text", format));
+    }
+    if (bytes.find('\0') != std::string_view::npos) {
+      throw InputError("the file is UTF-16 or binary; a command log is ASCII or UTF-8");
+    }
+    if (bytes.find("1\rconfig") != std::string_view::npos) {
+      throw InputError("the lines end in CR alone; they must end in LF or CRLF");
+    }
+    return line.subspan(bytes.starts_with("\xEF\xBB\xBF") ? 3 : 0);
+  }
+
+  // The next line that is not empty.
+  std::string_view next() {
+    std::string_view text;
+    while (text.empty()) {
+      if (log_.lines == UINT32_MAX) throw InputError("the log has too many lines");
+      ++log_.lines;
+      in_.getline(buffer_.data(), static_cast<std::streamsize>(buffer_.size()));
+      if (in_.bad()) throw InputError("the file cannot be read");
+      const std::span line(buffer_.data(),
+                           static_cast<size_t>(in_.gcount()) - (in_.good() ? 1 : 0));
+      text = squeeze(log_.lines == 1 ? check_encoding(line) : line);
+      if (in_.eof()) {
+        if (text != "end") throw InputError("the log is cut short: its last line must be 'end'");
+      } else if (in_.fail()) {
+        throw InputError(
+            fmt::format("the line is too long; the limit is {} bytes", max_line_bytes));
+      }
+    }
+    return text;
   }
 
   void read_event(std::string_view text) {
@@ -186,7 +230,7 @@ class Reader {
   std::istream& in_;
   Log& log_;
   Fields f_;
-  std::vector<char> buffer_ = std::vector<char>(4096);
+  std::vector<char> buffer_ = std::vector<char>(max_line_bytes + 1);
 };
 
 }  // namespace

@@ -1,8 +1,6 @@
-#include <filesystem>
-#include <fstream>
 #include <iostream>
 
-#include "fhemem/support/error.hpp"
+#include "fhemem/support/input_file.hpp"
 #include "fhemem/tools/check_log/check.hpp"
 
 int main(int argc, char* argv[]) {
@@ -15,11 +13,10 @@ int main(int argc, char* argv[]) {
     return help ? 0 : 2;
   }
   try {
-    std::ifstream file(name);
-    if (!file || std::filesystem::is_directory(name)) {
-      throw fhemem::InputError(name + ": cannot be opened as a file");
-    }
-    const fhemem::check_log::Report report = fhemem::check_log::check(file, name);
+    fhemem::InputFile file(name);
+    file.sgetc();  // here, since the stream would swallow the cause of a failure
+    std::istream stream(&file);
+    const fhemem::check_log::Report report = fhemem::check_log::check(stream, name);
     std::cout << to_string(report, name);
     return report.violation_count == 0 ? 0 : 1;
   } catch (const std::exception& error) {
