@@ -19,6 +19,8 @@ namespace {
 
 namespace json = boost::json;
 
+constexpr size_t max_depth = 32;
+
 // Builds a document in which numbers stay text. Boost 1.81 can read a real a few units in the last
 // place off, and those digits are part of what is checked.
 struct TextNumbers {
@@ -84,16 +86,22 @@ bool holds_numbers(const json::value& value) {
 
 }  // namespace
 
-Document::Document(const std::filesystem::path& file) : name_(file.string()) {
-  const std::string text = io::read_text(file);
-  json::basic_parser<TextNumbers> parser{json::parse_options{}};
+Document::Document(std::string_view bytes, std::string name) : name_(std::move(name)) {
+  const std::string text = io::decode_text(bytes, name_);
+  json::parse_options options;
+  options.max_depth = max_depth;
+  options.allow_comments = options.allow_trailing_commas = true;
+  json::basic_parser<TextNumbers> parser(options);
   json::error_code error;
   const size_t used = parser.write_some(false, text.data(), text.size(), error);
   if (error || used != text.size()) {
     const std::string_view before(text.data(), used);
-    throw InputError(fmt::format("{}:{}:{}: this is not JSON: {}", name_,
-                                 std::ranges::count(before, '\n') + 1, used - before.rfind('\n'),
-                                 error ? error.message() : "text follows the document"));
+    const std::string cause =
+        error == json::error::too_deep
+            ? fmt::format("the nesting is deeper than the limit of {}", max_depth)
+            : "this is not JSON: " + (error ? error.message() : "text follows the document");
+    throw InputError(fmt::format("{}:{}:{}: {}", name_, std::ranges::count(before, '\n') + 1,
+                                 used - before.rfind('\n'), cause));
   }
   if (const auto& key = parser.handler().repeated_key) {
     throw InputError(fmt::format("{}: an object has the field \"{}\" twice", name_, *key));
@@ -115,7 +123,15 @@ bool Node::has(std::string_view field) const {
 
 Node Node::operator[](std::string_view field) const {
   std::string path = path_.empty() ? std::string(field) : fmt::format("{}.{}", path_, field);
-  if (!has(field)) Node(*document_, *value_, path).fail("is missing");
+  if (!has(field)) {
+    std::string cause = "is missing";
+    for (const json::key_value_pair& other : value_->get_object()) {
+      if (io::lower_case(io::trim(other.key())) != io::lower_case(field)) continue;
+      cause = fmt::format("is missing; \"{}\" differs in letter case or spaces",
+                          std::string_view(other.key()));
+    }
+    Node(*document_, *value_, path).fail(cause);
+  }
   return {*document_, value_->get_object().at(field), std::move(path)};
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <filesystem>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -53,7 +52,8 @@ class Node {
 
 class Document {
  public:
-  explicit Document(const std::filesystem::path& file);
+  // `name` stands for the file in messages.
+  Document(std::string_view bytes, std::string name);
   Document(const Document&) = delete;
   Document& operator=(const Document&) = delete;
   ~Document();

@@ -1,5 +1,6 @@
 #include "fhemem/sw/verify/verify.hpp"
 
+#include "fhemem/sw/io/file.hpp"
 #include "fhemem/sw/verify/session.hpp"
 
 namespace fhemem::verify {
@@ -75,9 +76,14 @@ void check_rns_file(const Node& root, Session& session) {
 
 std::vector<Check> verify(const std::filesystem::path& file, driver::Driver& driver,
                           const mapper::Options& options) {
+  return verify_bytes(io::read_file(file), file.string(), driver, options);
+}
+
+std::vector<Check> verify_bytes(std::string_view bytes, const std::string& name,
+                                driver::Driver& driver, const mapper::Options& options) {
   if (!driver.has_data())
     throw std::invalid_argument("known answers cannot be checked without data");
-  const Document document(file);
+  const Document document(bytes, name);
   const Node root = document.root();
   Session session(driver, options);
   session.attempt([&] {
@@ -88,7 +94,9 @@ std::vector<Check> verify(const std::filesystem::path& file, driver::Driver& dri
     } else if (root.has("input") || root.has("target_primes")) {
       check_rns_file(root, session);
     } else {
-      root.fail("has none of the fields \"cases\", \"input\" and \"secret_key\" of known answers");
+      root.fail(
+          "has none of the fields \"cases\", \"input\" and \"secret_key\" of known answers, in "
+          "lower case");
     }
   });
   std::vector<Check> checks = session.take_checks();

@@ -20,5 +20,8 @@ struct Check {
 // and the JSON path. The driver must have data.
 std::vector<Check> verify(const std::filesystem::path& file, driver::Driver& driver,
                           const mapper::Options& options = {});
+// The same for a file's bytes.
+std::vector<Check> verify_bytes(std::string_view bytes, const std::string& name,
+                                driver::Driver& driver, const mapper::Options& options = {});
 
 }  // namespace fhemem::verify
