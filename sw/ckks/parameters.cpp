@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <set>
@@ -27,6 +28,15 @@ void check_shape(int log_n, size_t limbs, int dnum) {
   check_range("the number of primes in the modulus chain", static_cast<int64_t>(limbs), 1,
               max_chain_length);
   check_range("ckks.dnum", dnum, 1, max_chain_length);
+}
+
+void check_weight(std::string_view key, int weight, int lowest, int log_n) {
+  check_range(key, weight, lowest, 1 << max_log_n);
+  if (weight <= 1 << log_n) return;
+  throw InputError(fmt::format(
+      "{0} is {1}, but ckks.log_n = {2} gives the secret only {3} coefficients; set {0} to at most "
+      "that, or ckks.log_n to at least {4}",
+      key, weight, log_n, 1 << log_n, std::bit_width(static_cast<unsigned>(weight - 1))));
 }
 
 int widest_digit_bits(const Settings& settings) {
@@ -98,8 +108,8 @@ Parameters::Parameters(int log_n, std::vector<uint64_t> q, std::vector<uint64_t>
 void Parameters::check() const {
   check_shape(log_n_, q_.size(), dnum_);
   check_range("the number of special primes", static_cast<int64_t>(p_.size()), 0, max_chain_length);
-  check_range("ckks.secret_weight", secret_weight_, 0, static_cast<int64_t>(n()));
-  check_range("ckks.sparse_secret_weight", sparse_secret_weight_, 1, static_cast<int64_t>(n()));
+  check_weight("ckks.secret_weight", secret_weight_, 0, log_n_);
+  check_weight("ckks.sparse_secret_weight", sparse_secret_weight_, 1, log_n_);
   if (!std::isfinite(scale_) || scale_ < 1) {
     throw InputError(fmt::format("the scale is {}; it must be finite and at least 1", scale_));
   }

@@ -62,7 +62,8 @@ class Bootstrap : public Workload {
 
   Dataset load() const override {
     Dataset dataset =
-        slot_inputs(program_, options_, [](const auto&) { return std::vector<double>(); });
+        slot_inputs(program_, options_, [](const auto&) { return std::vector<double>(); },
+                    {1, "bootstrap takes values from -1 to 1"});
     dataset.sample = [this, full = std::move(dataset.sample)](size_t i) {
       return sample(full(i).inputs);
     };
@@ -85,12 +86,11 @@ class Bootstrap : public Workload {
 
  private:
   void check_column(const ckks::Slots& slots, const std::string& name) const {
-    for (size_t j = 0; j < slots.size(); ++j) {
+    for (size_t j = shape_.range.slots; j < slots.size(); ++j) {
       const double value = slots[j].real();
-      if (std::fabs(value) <= (j < shape_.range.slots ? 1 : 0)) continue;
-      throw InputError(
-          fmt::format("{}: slot {} of {} is {}, but bootstrap takes {} slots, each from -1 to 1",
-                      options_.inputs.string(), j, name, value, shape_.range.slots));
+      if (value == 0) continue;
+      throw InputError(fmt::format("{}: slot {} of {} is {}, but workload.slots is only {}",
+                                   options_.inputs.string(), j, name, value, shape_.range.slots));
     }
   }
 

@@ -4,6 +4,7 @@
 
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/workloads/built_in.hpp"
+#include "fhemem/sw/workloads/common/range.hpp"
 #include "fhemem/sw/workloads/lola_program.hpp"
 
 namespace fhemem::workloads {
@@ -13,14 +14,14 @@ namespace fs = std::filesystem;
 
 // Reads the weights at their first use. A copy of the program may outlive its workload, so the
 // two share them.
-lola::Weights lazy_weights(const fs::path& folder) {
+lola::Weights lazy_weights(const fs::path& folder, long double limit) {
   struct Cache {
     std::mutex mutex;
     std::optional<lola::Network> network;
   };
-  return [folder, cache = std::make_shared<Cache>()]() -> const lola::Network& {
+  return [folder, limit, cache = std::make_shared<Cache>()]() -> const lola::Network& {
     const std::scoped_lock lock(cache->mutex);
-    if (!cache->network) cache->network = lola::Network::load(folder);
+    if (!cache->network) cache->network = lola::Network::load(folder, limit);
     return *cache->network;
   };
 }
@@ -29,7 +30,7 @@ class LolaMnist : public Workload {
  public:
   LolaMnist(Options options, const ckks::Settings& settings)
       : options_(std::move(options)),
-        weights_(lazy_weights(options_.weights)),
+        weights_(lazy_weights(options_.weights, last_room(ckks::Parameters(settings)))),
         recording_(lola::record(ckks::Parameters(settings), weights_,
                                 boolean_setting(options_, "encrypted_weights"))) {
     refuse_path(options_.program, "workload.program", "lola-mnist");
@@ -46,6 +47,13 @@ class LolaMnist : public Workload {
     if (options_.count > images->count()) {
       throw InputError(fmt::format("{}: workload.count is {}, but the file has only {} image(s)",
                                    path.string(), options_.count, images->count()));
+    }
+    for (size_t i = 0; i < options_.count; ++i) {
+      try {
+        check_scores(network.scores(images->image(i)), program().parameters);
+      } catch (const InputError& error) {
+        throw InputError(fmt::format("{}: image {}: {}", path.string(), i, error.what()));
+      }
     }
 
     Dataset dataset;

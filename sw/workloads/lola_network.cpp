@@ -7,6 +7,7 @@
 
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/io/npy.hpp"
+#include "fhemem/sw/workloads/common/range.hpp"
 #include "fhemem/sw/workloads/embedded.hpp"
 
 namespace fhemem::workloads::lola {
@@ -48,18 +49,13 @@ fs::path dataset_file(std::string_view name) {
   return path;
 }
 
-Network Network::load(const fs::path& folder) {
+Network Network::load(const fs::path& folder, long double limit) {
   Network network;
   for_each_array(network, [&](const std::string& file, const std::vector<size_t>& shape,
                               std::vector<double>& values) {
-    const fs::path path = (folder.empty() ? "lola-mnist" : folder) / file;
-    io::Array array = folder.empty() ? io::parse_npy(embedded_weights(path.string()), path.string())
-                                     : io::read_npy(path);
-    if (array.shape != shape) {
-      throw InputError(fmt::format("{}: the shape is {}; it must be {}", path.string(),
-                                   io::shape_text(array.shape), io::shape_text(shape)));
-    }
-    values = std::move(array.values);
+    const std::string built_in = "lola-mnist/" + file;
+    values = folder.empty() ? io::parse_npy(embedded_weights(built_in), built_in).values
+                            : read_weights(folder / file, shape, limit);
   });
   return network;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <filesystem>
 #include <span>
@@ -38,8 +39,8 @@ struct Network {
   Layer fc2;
 
   // From the files conv.weight.npy, conv.bias.npy, fc1.weight.npy and so on in `folder`, or the
-  // built-in ones if that is empty.
-  static Network load(const std::filesystem::path& folder);
+  // built-in ones if that is empty. A file's values must be below `limit` in size.
+  static Network load(const std::filesystem::path& folder, long double limit = HUGE_VALL);
   void save(const std::filesystem::path& folder) const;
 
   std::vector<double> scores(std::span<const uint8_t> image) const;

@@ -1,8 +1,12 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "fhemem/support/error.hpp"
+#include "fhemem/sw/ckks/encoder.hpp"
 #include "fhemem/sw/trace/tracer.hpp"
 #include "fhemem/sw/workloads/built_in.hpp"
+#include "fhemem/sw/workloads/common/range.hpp"
 #include "fhemem/sw/workloads/slot_inputs.hpp"
 
 // The workloads on ciphertexts at the top level whose result is a rule for each slot.
@@ -32,11 +36,13 @@ class Primitive : public Workload {
   const trace::Program& program() const override { return program_; }
 
   Dataset load() const override {
-    return slot_inputs(program_, options_, [this](const Inputs& inputs) {
+    const auto reference = [this](const Inputs& inputs) {
       std::vector<double> expected(inputs[0].size());
       for (size_t j = 0; j < expected.size(); ++j) expected[j] = rule_(inputs, j);
       return expected;
-    });
+    };
+    return slot_inputs(program_, options_, reference, input_limit(),
+                       [this](std::span<const double> result) { return check(result); });
   }
 
   std::vector<double> pick(const std::vector<ckks::Slots>& outputs) const override {
@@ -48,10 +54,65 @@ class Primitive : public Workload {
   double tolerance() const override { return 0x1p-20; }
 
  private:
+  // The encoder and the reference work in doubles, whose errors reach about 2^-48 of the largest
+  // value.
+  double largest_checkable() const { return tolerance() * 0x1p48; }
+
+  Limit input_limit() const {
+    // A fresh slot's error has the deviation 3.2 sqrt(N/2) / scale, and stays within seven of
+    // those. A product magnifies it by the other factor.
+    const ckks::Parameters& parameters = program_.parameters;
+    const auto noise = static_cast<double>(16 * std::sqrt(parameters.n()) / parameters.scale());
+    const double largest_factor = std::max(1.0, tolerance() / noise);
+    if (program_.inputs.size() > 1 && largest_factor < largest_checkable()) {
+      return {largest_factor,
+              fmt::format("at this scale a factor above {:.3g} lifts the noise past the tolerance; "
+                          "scale the values down",
+                          largest_factor)};
+    }
+    return {largest_checkable(), imprecise()};
+  }
+
+  std::string imprecise() const {
+    return fmt::format(
+        "values above {:.3g} cannot keep the tolerance of {:.3g}; scale the inputs down",
+        largest_checkable(), tolerance());
+  }
+
+  std::optional<SlotFault> check(std::span<const double> result) const {
+    const auto size = [](double x) { return std::fabs(x); };
+    const auto largest = std::ranges::max_element(result, {}, size);
+    const auto slot = static_cast<size_t>(largest - result.begin());
+    const auto fault = [&](const std::string& cause) {
+      return SlotFault{
+          slot, fmt::format("slot {} of the result is {:.4g}, but {}", slot, *largest, cause)};
+    };
+    if (size(*largest) > largest_checkable()) return fault(imprecise());
+    const trace::ValueId output = program_.outputs[0].op;
+    const long double limit = room(program_, output);
+    if (size(*largest) < limit) return std::nullopt;
+    // It is the coefficients that must fit, and they may be far smaller than the largest slot.
+    const std::vector<double> coefficients =
+        ckks::Encoder(program_.parameters.log_n()).to_coefficients({result.begin(), result.end()});
+    if (size(std::ranges::max(coefficients, {}, size)) < limit) return std::nullopt;
+    return fault(
+        fmt::format("level {} leaves room only below {:.3g}; scale the inputs down, or add a prime "
+                    "to ckks.q_bits",
+                    program_.ops[output].level, limit));
+  }
+
   Options options_;
   trace::Program program_;
   SlotRule rule_;
 };
+
+void require_a_rescale(const ckks::Settings& settings, std::string_view name) {
+  if (settings.q_bits.size() != 1) return;
+  throw InputError(fmt::format(
+      "ckks.q_bits has one prime, but {} rescales its product and so needs two; add one of the "
+      "scale's size, as in ckks.q_bits={},{}",
+      name, settings.q_bits[0], std::min(settings.scale_bits, 61)));
+}
 
 ckks::Settings top_level_settings() {
   ckks::Settings settings = paper_settings();
@@ -78,6 +139,7 @@ Entry ntt_entry() {
 
 Entry hmul_entry() {
   const auto make = [](const Options& options, const ckks::Settings& settings) {
+    require_a_rescale(settings, "hmul");
     return std::make_unique<Primitive>(
         "hmul", options, settings,
         [](trace::Tracer& tracer) {
@@ -119,6 +181,7 @@ Entry chain_entry() {
       throw InputError(
           fmt::format("workload.length is {}; it must be from 1 to {}", length, max_length));
     }
+    require_a_rescale(settings, "chain");
     const auto terms = static_cast<size_t>(length);
     return std::make_unique<Primitive>(
         "chain", options, settings,

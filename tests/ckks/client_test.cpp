@@ -75,7 +75,9 @@ TEST(Parameters, RefusesWhatCannotWork) {
   EXPECT_INPUT_ERROR(with([](Settings& s) { s.dnum = 0; }), "ckks.dnum is 0");
   EXPECT_INPUT_ERROR(with([](Settings& s) { s.q_bits = {}; }), "modulus chain is 0");
   EXPECT_INPUT_ERROR(with([](Settings& s) { s.q_bits[1] = 62; }), "ckks.q_bits is 62");
-  EXPECT_INPUT_ERROR(with([](Settings& s) { s.secret_weight = 129; }), "secret_weight is 129");
+  EXPECT_INPUT_ERROR(
+      with([](Settings& s) { s.secret_weight = 129; }),
+      "only 128 coefficients; set ckks.secret_weight to at most that, or ckks.log_n to at least 8");
   EXPECT_INPUT_ERROR(Parameters(7, {257, 513}, {}, 1, 4), "513 is not a prime");
   EXPECT_INPUT_ERROR(Parameters(7, {257}, {257}, 1, 4), "257 occurs twice");
 }

@@ -103,6 +103,10 @@ TEST(ResNet, SaysWhatItCannotTake) {
   EXPECT_INPUT_ERROR(load(), "conv1.weight.npy: cannot open");
   io::write_npy(folder.path() / "conv1.weight.npy", {{1}, {0}});
   EXPECT_INPUT_ERROR(load(), "the shape is (1,); it must be (4, 3, 3, 3)");
+  std::vector<double> weights(4 * 27);
+  weights[27 + 5] = 600;  // the first prime holds 2^(50 - 1 - 40)
+  io::write_npy(folder.path() / "conv1.weight.npy", {{4, 3, 3, 3}, weights});
+  EXPECT_INPUT_ERROR(load(), "conv1.weight.npy: element [1, 0, 1, 2] is 600, but the first prime");
   io::write_npy(folder.path() / "bn1.weight.npy", {{1}, {0}});
   EXPECT_INPUT_ERROR(load(), "the network has no layer 'bn1'");
 }

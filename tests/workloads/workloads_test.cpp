@@ -109,6 +109,49 @@ TEST(Primitives, TakeSlotsFromColumns) {
   EXPECT_INPUT_ERROR(make("rotate", 7, options)->load(), "workload.count is 2");
 }
 
+TEST(Primitives, AShortColumnIsZeroFromItsEnd) {
+  const ScratchFolder folder;
+  Options options;
+  options.inputs = folder.write("in.csv", "x;y\n3;0,5\n4;\n");
+  const auto workload = make("hmul", 7, options);
+  const Dataset dataset = workload->load();
+  EXPECT_THAT(std::span(dataset.sample(0).expected).first(3), testing::ElementsAre(1.5, 0, 0));
+  EXPECT_THAT(dataset.notes, testing::Contains("y ends after 1 of them, and is zero from there"));
+}
+
+TEST(Primitives, RefuseValuesThatWouldFailTheCheck) {
+  const ScratchFolder folder;
+  Options options;
+  ckks::Settings settings = find("hmul").defaults;
+  settings.log_n = 7;
+  const auto error_with = [&](const char* name, const std::string& rows) {
+    options.inputs = folder.write("in.csv", "x,y\n1,1\n" + rows);
+    const auto workload = find(name).make(options, settings);
+    return error(*workload, workload->load().sample(0), run_encrypted);
+  };
+  // The tolerance is 2^-20, so results end at 2^28.
+  EXPECT_LT(error_with("hmul", "16384,16384\n"), 0x1p-20);
+  EXPECT_INPUT_ERROR(error_with("hmul", "16384,16385\n"),
+                     "in.csv:3: slot 1 of the result is 2.685e+08, but values above 2.68e+08");
+  EXPECT_INPUT_ERROR(error_with("ntt", "1e300,0\n"), "in.csv:3: x is 1e+300, but values above");
+  EXPECT_INPUT_ERROR(error_with("hmul", "1,inf\n"), "in.csv:3: column 2 holds 'inf'");
+
+  // Level 0 holds 2^(58 - 1 - 56). A coefficient is at most the mean size of the 64 slots.
+  settings.q_bits = {58, 56};
+  EXPECT_LT(error_with("hmul", "10,10\n"), 0x1p-20);
+  EXPECT_INPUT_ERROR(
+      error_with("hmul", "20,10\n"),
+      "in.csv:3: slot 1 of the result is 200, but level 0 leaves room only below 2;");
+  // 2^-20 * 2^40 / (16 * sqrt(128))
+  settings.q_bits = {58, 40, 40};
+  settings.scale_bits = 40;
+  EXPECT_LT(error_with("hmul", "5790,1\n"), 0x1p-20);
+  EXPECT_INPUT_ERROR(error_with("hmul", "5800,1\n"), "a factor above 5.79e+03 lifts the noise");
+  settings.q_bits = {58};
+  EXPECT_INPUT_ERROR(error_with("ntt", "2e5,1\n"), "the scale leaves room only below 1.31e+05");
+  EXPECT_INPUT_ERROR(error_with("hmul", ""), "as in ckks.q_bits=58,40");
+}
+
 TEST(Keys, CarryAMessageThroughTheSparseSecretAndModRaise) {
   trace::Tracer tracer{ckks::Parameters(ckks::small_settings())};
   const trace::Value sparse = switch_key(drop(tracer.input("x"), 0), ckks::KeyKind::to_sparse);
@@ -198,6 +241,16 @@ TEST(Lola, UsesTheWeightsAndImagesThatItIsGiven) {
 
   options.count = 2;
   EXPECT_INPUT_ERROR(make("lola-mnist", 11, options)->load(), "only 1 image");
+  // The first prime holds 2^(48 - 1 - 36), and the scores are 1856 and the bias.
+  options.count = 1;
+  std::vector<double> bias(10, 200);
+  io::write_npy(folder.path() / "fc2.bias.npy", {{10}, bias});
+  EXPECT_INPUT_ERROR(make("lola-mnist", 11, options)->load(),
+                     "white.csv: image 0: a score is 2056");
+  bias[3] = -1e30;
+  io::write_npy(folder.path() / "fc2.bias.npy", {{10}, bias});
+  EXPECT_INPUT_ERROR(make("lola-mnist", 11, options)->load(),
+                     "fc2.bias.npy: element [3] is -1e+30");
   io::write_npy(folder.path() / "fc2.bias.npy", {{2}, {1, 2}});
   EXPECT_INPUT_ERROR(make("lola-mnist", 11, options)->load(),
                      "the shape is (2,); it must be (10,)");

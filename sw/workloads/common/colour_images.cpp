@@ -2,11 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
-
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/io/images.hpp"
 #include "fhemem/sw/workloads/common/random.hpp"
+#include "fhemem/sw/workloads/common/range.hpp"
 
 namespace fhemem::workloads {
 namespace {
@@ -28,17 +27,6 @@ Tensor to_tensor(const io::Images& images, size_t index) {
     }
   }
   return tensor;
-}
-
-void check_scores(const std::vector<double>& scores, const ckks::Parameters& parameters) {
-  const long double limit = static_cast<long double>(parameters.q()[0]) / parameters.scale() / 2;
-  for (const double score : scores) {
-    if (std::fabs(score) < limit) continue;
-    throw InputError(fmt::format(
-        "a score is {:.4g}, but the first prime leaves room only below {:.4g}; scale the weights "
-        "down, or enlarge the first of ckks.q_bits",
-        score, limit));
-  }
 }
 
 }  // namespace

@@ -7,8 +7,8 @@
 #include <numeric>
 
 #include "fhemem/support/error.hpp"
-#include "fhemem/sw/io/npy.hpp"
 #include "fhemem/sw/workloads/common/random.hpp"
+#include "fhemem/sw/workloads/common/range.hpp"
 
 namespace fhemem::workloads {
 namespace {
@@ -17,20 +17,11 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view weight_suffix = ".weight.npy";
 
-std::vector<double> read_array(const fs::path& path, const std::vector<size_t>& shape) {
-  io::Array array = io::read_npy(path);
-  if (array.shape != shape) {
-    throw InputError(fmt::format("{}: the shape is {}; it must be {}", path.string(),
-                                 io::shape_text(array.shape), io::shape_text(shape)));
-  }
-  return std::move(array.values);
-}
-
-Layer read_layer(const LayerShape& shape, const fs::path& folder) {
+Layer read_layer(const LayerShape& shape, const fs::path& folder, long double limit) {
   std::vector extents = {shape.outputs, shape.inputs};
   if (shape.kernel > 0) extents.insert(extents.end(), 2, shape.kernel);
-  return {shape, read_array(folder / (shape.name + std::string(weight_suffix)), extents),
-          read_array(folder / (shape.name + ".bias.npy"), {shape.outputs})};
+  return {shape, read_weights(folder / (shape.name + std::string(weight_suffix)), extents, limit),
+          read_weights(folder / (shape.name + ".bias.npy"), {shape.outputs}, limit)};
 }
 
 // A variance of one over the fan-in keeps every layer's outputs near the size of its inputs.
@@ -118,7 +109,7 @@ void Weights::load() const {
   for (const LayerShape& shape : shapes_) {
     layers_.push_back(folder_.empty()
                           ? draw_layer(shape, {seed_, Random::Purpose::weights, layers_.size()})
-                          : read_layer(shape, folder_));
+                          : read_layer(shape, folder_, limit_));
   }
   loaded_.store(true, std::memory_order_release);
 }

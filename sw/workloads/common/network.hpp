@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <cmath>
 #include <cstdint>
 #include <filesystem>
 #include <mutex>
@@ -48,11 +49,13 @@ Tensor convolve(const Layer& layer, const Tensor& input);
 std::vector<double> affine(const Layer& layer, const std::vector<double>& input);
 
 // A network's layers, whose values are read at their first use, since a run without data needs
-// only the shapes. With no folder they are drawn from the seed.
+// only the shapes. With no folder they are drawn from the seed. Those of a folder must be below
+// `limit` in size.
 class Weights {
  public:
-  Weights(std::vector<LayerShape> shapes, std::filesystem::path folder, uint64_t seed)
-      : shapes_(std::move(shapes)), folder_(std::move(folder)), seed_(seed) {}
+  Weights(std::vector<LayerShape> shapes, std::filesystem::path folder, uint64_t seed,
+          long double limit = HUGE_VALL)
+      : shapes_(std::move(shapes)), folder_(std::move(folder)), seed_(seed), limit_(limit) {}
 
   const std::vector<LayerShape>& shapes() const { return shapes_; }
   // The layer must exist.
@@ -70,6 +73,7 @@ class Weights {
   std::vector<LayerShape> shapes_;
   std::filesystem::path folder_;
   uint64_t seed_;
+  long double limit_;
   mutable std::mutex mutex_;
   mutable std::atomic<bool> loaded_ = false;
   mutable std::vector<Layer> layers_;

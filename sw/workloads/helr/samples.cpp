@@ -33,9 +33,9 @@ size_t pooled_side(size_t features) {
   return side;
 }
 
-Labelled from_images(const fs::path& path, size_t features) {
+Labelled from_images(std::string_view bytes, const fs::path& path, size_t features) {
   constexpr int most_classes = 256;
-  const io::Images images = io::read_images(path, image_shape, most_classes);
+  const io::Images images = io::parse_images(bytes, path, image_shape, most_classes);
   const size_t side = pooled_side(features);
   const size_t cell = image_shape.width / side;
   Labelled data{{}, {}, fmt::format("images at {0}x{0}", side)};
@@ -78,10 +78,10 @@ Labelled from_table(const io::Table& table, size_t features) {
 
 Labelled read(const fs::path& path, size_t features) {
   const std::string bytes = io::read_file(path);
-  if (io::is_idx(bytes)) return from_images(path, features);
+  if (io::is_idx(bytes)) return from_images(bytes, path, features);
   const io::Table table = io::parse_csv(bytes, path.string());
   const bool images = table.columns == image_shape.size() + 1 && table.columns > features;
-  return images ? from_images(path, features) : from_table(table, features);
+  return images ? from_images(bytes, path, features) : from_table(table, features);
 }
 
 Classes choose_classes(const Labelled& data, std::optional<Classes> classes, const fs::path& path) {

@@ -1,6 +1,7 @@
 #include "fhemem/sw/workloads/built_in.hpp"
 #include "fhemem/sw/workloads/common/colour_images.hpp"
 #include "fhemem/sw/workloads/common/packed.hpp"
+#include "fhemem/sw/workloads/common/range.hpp"
 #include "fhemem/sw/workloads/lola_cifar/program.hpp"
 
 namespace fhemem::workloads {
@@ -17,7 +18,8 @@ class LolaCifar : public Workload {
  public:
   LolaCifar(Options options, const ckks::Settings& settings)
       : options_(std::move(options)),
-        weights_(std::make_shared<const Weights>(layer_shapes(), options_.weights, options_.seed)),
+        weights_(std::make_shared<const Weights>(layer_shapes(), options_.weights, options_.seed,
+                                                 last_room(ckks::Parameters(settings)))),
         program_(record(ckks::Parameters(settings), weights_)) {
     refuse_path(options_.program, "workload.program", "lola-cifar");
   }

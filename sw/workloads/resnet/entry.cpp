@@ -1,6 +1,7 @@
 #include "fhemem/sw/workloads/built_in.hpp"
 #include "fhemem/sw/workloads/common/colour_images.hpp"
 #include "fhemem/sw/workloads/common/packed.hpp"
+#include "fhemem/sw/workloads/common/range.hpp"
 #include "fhemem/sw/workloads/common/settings.hpp"
 #include "fhemem/sw/workloads/resnet/program.hpp"
 
@@ -20,8 +21,9 @@ class ResNet : public Workload {
   ResNet(Options options, const ckks::Settings& settings)
       : options_(std::move(options)),
         shape_(read_shape(options_)),
-        weights_(
-            std::make_shared<const Weights>(layer_shapes(shape_), options_.weights, options_.seed)),
+        weights_(std::make_shared<const Weights>(layer_shapes(shape_), options_.weights,
+                                                 options_.seed,
+                                                 last_room(ckks::Parameters(settings)))),
         program_(record(Circuit(ckks::Parameters(settings), circuit_options(options_)), shape_,
                         weights_)) {}
 

@@ -37,11 +37,12 @@ std::vector<double> read_values(const io::Table& table, Interval interval) {
   if (!named && table.columns > 1 && table.rows() > 1) {
     throw InputError(fmt::format(
         "{}: there are {} rows of {} columns; the values must be one row, one column, or the "
-        "column named 'value'",
+        "column named 'value', which also lets decimal commas be told from separators",
         table.name, table.rows(), table.columns));
   }
   std::vector<double> values;
-  for (size_t row = 0; row < table.rows(); ++row) {
+  const size_t rows = named ? table.column("value").size() : table.rows();
+  for (size_t row = 0; row < rows; ++row) {
     for (size_t column = 0; column < (named ? 1 : table.columns); ++column) {
       const double value = values.emplace_back(table.at(row, named.value_or(column)));
       if (value >= interval.lowest && value <= interval.highest) continue;
