@@ -7,6 +7,7 @@
 #include <map>
 #include <set>
 
+#include "fhemem/platform/scenario/slips.hpp"
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/io/file.hpp"
 
@@ -34,6 +35,36 @@ std::string place(const std::string& name, const toml::source_region& region) {
   return fmt::format("{}:{}:{}", name, region.begin.line, region.begin.column);
 }
 
+// From 1.
+std::string_view line_of(std::string_view text, size_t number) {
+  for (; number > 1 && !text.empty(); --number) {
+    text.remove_prefix(std::min(text.find('\n'), text.size() - 1) + 1);
+  }
+  return text.substr(0, text.find('\n'));
+}
+
+std::optional<toml::table> try_parse(std::string_view text) {
+  try {
+    return toml::parse(text);
+  } catch (const toml::parse_error&) {
+    return std::nullopt;
+  }
+}
+
+// Valid TOML is read as it stands.
+toml::table parse_leniently(std::string_view text, const std::string& name) {
+  if (std::optional<toml::table> table = try_parse(text)) return std::move(*table);
+  const std::string mended = mend_slips(text);
+  try {
+    return toml::parse(mended);
+  } catch (const toml::parse_error& error) {
+    const std::string_view line = line_of(mended, error.source().begin.line);
+    const std::string advice = try_parse(line) ? "" : advise(line);
+    throw InputError(fmt::format("{}: not valid TOML: {}", place(name, error.source()),
+                                 advice.empty() ? error.description() : advice));
+  }
+}
+
 struct Flattener {
   const std::string& name;
   const std::filesystem::path& folder;
@@ -44,6 +75,11 @@ struct Flattener {
       const std::string dotted = prefix + io::lower_case(key.str());
       if (node.is_table()) {
         add(*node.as_table(), dotted + '.');
+        if (!node.as_table()->empty()) continue;
+        Assignment& heading = found[node.source().begin];
+        heading.key = dotted;
+        heading.key_place = place(name, key.source());
+        heading.empty_table = true;
         continue;
       }
       const std::optional<Value> value = to_value(node);
@@ -67,17 +103,12 @@ Assignments parse_toml(std::string_view text, const std::string& name,
     throw InputError(fmt::format("{}: a scenario may hold at most {} dots", name, max_dots));
   }
   Flattener flattener{name, folder, {}};
-  try {
-    flattener.add(toml::parse(text), "");
-  } catch (const toml::parse_error& error) {
-    throw InputError(
-        fmt::format("{}: not valid TOML: {}", place(name, error.source()), error.description()));
-  }
+  flattener.add(parse_leniently(text, name), "");
 
   Assignments assignments;
   std::set<std::string> seen;  // TOML allows keys that differ only in case or in quoting
   for (auto& [position, assignment] : flattener.found) {
-    if (!seen.insert(assignment.key).second) {
+    if (!assignment.empty_table && !seen.insert(assignment.key).second) {
       throw InputError(fmt::format("{}: {} is given twice", assignment.key_place, assignment.key));
     }
     assignments.push_back(std::move(assignment));

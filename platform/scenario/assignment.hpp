@@ -21,6 +21,8 @@ struct Assignment {
   std::string key_place;
   std::string value_place;
   std::filesystem::path folder;  // that paths are relative to
+
+  bool empty_table = false;  // `key` names a TOML table, which sets nothing
 };
 
 // Assignments that were given together: a file's, or the command line's.

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "fhemem/platform/wording.hpp"
+#include "fhemem/support/wording.hpp"
 
 namespace fhemem::platform {
 

@@ -6,8 +6,10 @@
 
 #include "fhemem/platform/scenario/builtin.hpp"
 #include "fhemem/platform/scenario/keys.hpp"
-#include "fhemem/platform/wording.hpp"
+#include "fhemem/platform/scenario/lookup.hpp"
+#include "fhemem/platform/scenario/path.hpp"
 #include "fhemem/support/error.hpp"
+#include "fhemem/support/wording.hpp"
 #include "fhemem/sw/io/file.hpp"
 
 namespace fhemem::platform {
@@ -31,45 +33,55 @@ std::optional<Value> convert(const Key& key, const Assignment& given) {
   const auto* text = std::get_if<std::string>(&*value);
   if (text == nullptr || text->empty()) return value;
   if (!key.choices.empty()) return io::lower_case(io::trim(*text));
-  if (key.kind == Key::Kind::path) return fs::absolute(given.folder / *text).string();
+  if (key.kind == Key::Kind::path) return locate(*text, given.folder).string();
   return value;
 }
 
-void assign(const Key& key, const Assignment& given) {
-  const std::optional<Value> value = convert(key, given);
-  if (value && key.accepts(*value)) return key.set(*value);
-
-  std::string hint;
+std::string hint_for(const Key& key, const Assignment& given, const std::optional<Value>& value) {
+  const bool list = std::holds_alternative<Integers>(key.value);
   if (const auto* word = value ? std::get_if<std::string>(&*value) : nullptr) {
     std::vector<std::string> words;
     for (const Value& choice : key.choices) {
       if (const auto* text = std::get_if<std::string>(&choice)) words.push_back(*text);
     }
     const std::optional<Value> unquoted = parse_like(key.value, *word);
-    hint = unquoted && key.accepts(*unquoted) ? "without quotes" : suggest(*word, words, "");
+    if (!unquoted || !key.accepts(*unquoted)) return suggest(*word, words, "");
+    return list ? "in brackets, without quotes" : "without quotes";
   }
+  if (given.typed) {
+    if (std::holds_alternative<std::string>(key.value)) return "in quotes";
+    return list && value && !std::holds_alternative<Integers>(*value) ? "in brackets" : "";
+  }
+  // 500,1000 could be a number with a decimal comma, or two values.
+  const bool comma = !list && given.text.find(',') != std::string::npos;
+  return comma ? "with no decimal comma or thousands separator; --vary takes several values" : "";
+}
+
+void assign(const Key& key, const Assignment& given) {
+  const std::optional<Value> value = convert(key, given);
+  if (value && key.accepts(*value)) return key.set(*value);
+
+  const std::string hint = hint_for(key, given, value);
   throw InputError(fmt::format("{}: {} is {}; it must be {}{}", given.value_place, key.name,
                                given.text.empty() ? "empty" : given.text, key.allowed(),
                                hint.empty() ? "" : " (" + hint + ")"));
 }
 
-const Key& find_key(const std::vector<Key>& table, const Assignment& given) {
-  std::vector<std::string> names;
-  std::vector<std::string> members;  // if the name is that of a TOML table
-  for (const Key& key : table) {
-    if (key.name == given.key) return key;
-    names.push_back(key.name);
-    if (key.name.starts_with(given.key + '.')) members.push_back(key.name);
+void check_names(const std::vector<Key>& table, const Assignments& assignments) {
+  for (const Assignment& given : assignments) {
+    if (given.empty_table) {
+      check_table(table, given);
+    } else {
+      find_key(table, given);
+    }
   }
-  throw InputError(fmt::format(
-      "{}: there is no key {}; {}", given.key_place, given.key,
-      members.empty() ? suggest(given.key, names, "`fhemem show SCENARIO` lists the keys")
-                      : "did you mean " + members.front() + "?"));
 }
 
 void assign_all(const std::vector<Key>& table, const Assignments& assignments) {
+  check_names(table, assignments);
   for (const bool presets : {true, false}) {
     for (const Assignment& given : assignments) {
+      if (given.empty_table) continue;
       const Key& key = find_key(table, given);
       if ((key.kind == Key::Kind::preset) == presets) assign(key, given);
     }
@@ -81,7 +93,7 @@ const Assignment* last_of(std::string_view key, const Assignments& file,
   const Assignment* last = nullptr;
   for (const Assignments* assignments : {&file, &overrides}) {
     for (const Assignment& given : *assignments) {
-      if (given.key == key) last = &given;
+      if (given.key == key && !given.empty_table) last = &given;
     }
   }
   return last;
@@ -122,6 +134,21 @@ Assignments program_scenario(const std::string& path) {
            .folder = {}}};
 }
 
+Assignments read_assignments(const std::string& path) {
+  const std::string bytes = io::read_file(path, max_scenario_bytes);
+  Assignments file = parse_toml(io::decode_text(bytes, path), path, fs::path(path).parent_path());
+  if (io::is_unicode(bytes)) return file;
+  // A guess at the code page will do for comments, but not for a path or a description.
+  for (const Assignment& given : file) {
+    if (std::ranges::all_of(given.text, [](char c) { return (c & 0x80) == 0; })) continue;
+    throw InputError(fmt::format(
+        "{}: {} has letters beyond ASCII, and the file does not say in which code page; save it "
+        "as UTF-8",
+        given.value_place, given.key));
+  }
+  return file;
+}
+
 Scenario finish(Scenario scenario, const Assignments& file, const Assignments& overrides) {
   const std::vector<Key> table = keys(scenario);
   assign_all(table, file);
@@ -144,6 +171,19 @@ Scenario finish(Scenario scenario, const Assignments& file, const Assignments& o
   return scenario;
 }
 
+// Some defaults may depend on the keys that are given, as those of a user's program do on its file.
+Scenario start(const std::string& workload, const Assignments& file, const Assignments& overrides) {
+  Scenario defaults = default_scenario(workload);
+  if (workload == program_workload) defaults.hardware.fidelity = hbm::Fidelity::fast;
+  if (const auto& prefer = workloads::find(workload).preferences) {
+    const workloads::Preferences preferred =
+        prefer(workload_options(finish(defaults, file, overrides)));
+    defaults.ckks = preferred.ckks;
+    defaults.hardware.data = preferred.data;
+  }
+  return finish(std::move(defaults), file, overrides);
+}
+
 }  // namespace
 
 Scenario resolve(const std::string& name, const Assignments& file, const Assignments& overrides) {
@@ -153,13 +193,14 @@ Scenario resolve(const std::string& name, const Assignments& file, const Assignm
   const Assignment* workload = last_of(key.name, file, overrides);
   const Assignment* program = program_of(file, overrides);
   if (workload == nullptr && program != nullptr) {
-    return finish(default_scenario(std::string(program_workload)), file, overrides);
+    return start(std::string(program_workload), file, overrides);
   }
   if (workload == nullptr) {
     // A mistyped key is the likeliest cause, and has the better message.
     Scenario any = default_scenario(workloads::registry().front().name);
-    const std::vector<Key> table = keys(any);
-    for (const Assignment& given : file) find_key(table, given);
+    Assignments general = file;
+    std::erase_if(general, [](const Assignment& given) { return is_setting(given.key); });
+    check_names(keys(any), general);
     throw InputError(
         fmt::format("{}: {} is missing; it must be {}", name, key.name, key.allowed()));
   }
@@ -170,23 +211,28 @@ Scenario resolve(const std::string& name, const Assignments& file, const Assignm
         "file in place of the scenario, or leave out workload.name",
         program->value_place, program->text, named.workload.name));
   }
-  return finish(default_scenario(named.workload.name), file, overrides);
+  return start(named.workload.name, file, overrides);
 }
 
 Scenario load_scenario(const std::string& name, const Assignments& overrides) {
+  std::error_code ignored;
+  const bool exists = fs::exists(name, ignored);
   std::vector<std::string> names;
   for (const BuiltinScenario& builtin : builtin_scenarios()) {
-    if (builtin.name == name) return resolve(name, parse_toml(builtin.text, name, {}), overrides);
+    if (builtin.name == (exists ? name : io::lower_case(name))) {
+      return resolve(name, parse_toml(builtin.text, name, {}), overrides);
+    }
     names.emplace_back(builtin.name);
   }
   if (is_program_file(name)) return resolve(name, program_scenario(name), overrides);
-  std::error_code ignored;
-  if (name.find_first_of("/.") == std::string::npos && !fs::exists(name, ignored)) {
-    throw InputError(fmt::format("there is no scenario or file named \"{}\"; {}", name,
-                                 suggest(name, names, "`fhemem list` gives the built-in ones")));
+  if (name.find_first_of("/.") == std::string::npos && !exists) {
+    std::string hint = suggest(name, names, "`fhemem list` gives the built-in ones");
+    for (const char* extension : {".mlir", ".fhe", ".toml"}) {
+      if (fs::exists(name + extension, ignored)) hint = "did you mean " + name + extension + "?";
+    }
+    throw InputError(fmt::format("there is no scenario or file named \"{}\"; {}", name, hint));
   }
-  const std::string text = io::read_text(name, max_scenario_bytes);
-  return resolve(name, parse_toml(text, name, fs::path(name).parent_path()), overrides);
+  return resolve(name, read_assignments(name), overrides);
 }
 
 Scenario machine_scenario(const Assignments& overrides) { return finish({}, {}, overrides); }

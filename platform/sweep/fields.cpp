@@ -18,7 +18,7 @@ struct Flattener {
   using Text = json::string_view;
   static constexpr size_t max_object_size = SIZE_MAX;
   static constexpr size_t max_array_size = SIZE_MAX;
-  static constexpr size_t max_key_size = SIZE_MAX;
+  static constexpr size_t max_key_size = 256;  // since each field repeats those above it
   static constexpr size_t max_string_size = SIZE_MAX;
 
   Fields fields;
@@ -107,7 +107,8 @@ std::string one_line(std::string_view text) {
 }
 
 std::string csv_cell(const Field& field) {
-  if (!field.is_text || field.value.empty()) return field.value;
+  const bool plain = field.value.find_first_of(",\"\r\n") == std::string::npos;
+  if ((!field.is_text && plain) || field.value.empty()) return field.value;
   const std::string line = one_line(field.value);
   std::string cell = io::trim(line).find_first_of("=+-@") == 0 ? "\"'" : "\"";
   for (const char c : line) cell.append(c == '"' ? 2 : 1, c);

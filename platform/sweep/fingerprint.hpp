@@ -10,6 +10,10 @@ namespace fhemem::platform::sweep {
 
 constexpr size_t id_digits = 20;
 
+inline bool is_id(std::string_view text) {
+  return text.size() == id_digits && text.find_first_not_of("0123456789abcdef") == text.npos;
+}
+
 // SHA-256 of a file's bytes, or of the names and bytes of all the files under a folder.
 std::string hash_path(const std::filesystem::path& path);
 

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <boost/json/parse.hpp>
 #include <boost/json/serialize.hpp>
-#include <fstream>
-#include <sstream>
 
+#include "fhemem/platform/sweep/fingerprint.hpp"
 #include "fhemem/support/error.hpp"
+#include "fhemem/sw/io/file.hpp"
 
 namespace fhemem::platform::sweep {
 namespace {
@@ -20,11 +20,24 @@ constexpr const char* plan_file = "sweep.json";
 const std::vector<std::string> written_files = {plan_file, "results.csv", "commands.txt",
                                                 "slurm.sh"};
 
+constexpr size_t max_file_bytes = size_t{1} << 26;
+
+// A file's name may be any bytes, so only what an editor has marked as Unicode is decoded.
+std::string read(const fs::path& path) {
+  std::string bytes = io::read_file(path, max_file_bytes);
+  if (bytes.find_first_of("\xEF\xFE\xFF") == 0) return io::decode_text(bytes, path.string());
+  return bytes;
+}
+
 // Empty if it cannot be read.
 std::string contents(const fs::path& path) {
-  std::ostringstream bytes;
-  bytes << std::ifstream(path, std::ios::binary).rdbuf();
-  return bytes.str();
+  std::error_code ignored;
+  if (!fs::is_regular_file(path, ignored)) return "";
+  try {
+    return read(path);
+  } catch (const InputError&) {
+    return "";
+  }
 }
 
 // What an AtomicFile of one of these names leaves when its process is killed.
@@ -52,7 +65,10 @@ std::string text_of(const Fields& fields, std::string_view name) {
 Store::Store(const Options& options)
     : folder_(fs::weakly_canonical(fs::absolute(options.folder))), write_(options.write) {}
 
-bool Store::is_one(const fs::path& folder) { return fs::exists(folder / plan_file); }
+bool Store::is_one(const fs::path& folder) {
+  std::error_code ignored;
+  return fs::exists(folder / plan_file, ignored);
+}
 
 fs::path Store::point_file(const std::string& id, const char* name) const {
   return folder_ / "points" / id / name;
@@ -85,7 +101,7 @@ void Store::check_format() const {
     throw InputError(
         fmt::format("{}: not the folder of a sweep; it has no {}", folder_.string(), plan_file));
   }
-  const std::string format = text_of(flatten_json(contents(plan)).value_or(Fields{}), "format");
+  const std::string format = text_of(flatten_json(read(plan)).value_or(Fields{}), "format");
   if (format.empty()) damaged(plan);
   if (format != std::to_string(folder_format)) {
     throw InputError(fmt::format("{}: the sweep has format {}, and this fhemem reads only {}",
@@ -124,6 +140,10 @@ std::vector<Result> Store::load_plan() const {
       }
     }
   } catch (const std::exception&) {  // the type differs between versions of Boost
+    damaged(folder_ / plan_file);
+  }
+  // An id becomes part of a path.
+  if (results.size() > max_points || !std::ranges::all_of(results, is_id, &Result::id)) {
     damaged(folder_ / plan_file);
   }
   return results;

@@ -141,8 +141,7 @@ std::vector<Result> merge(const Options& options) {
 Result run_point(const std::string& id, const Options& options) {
   const Store store(options);
   store.check_format();
-  if (id.size() != id_digits || id.find_first_not_of("0123456789abcdef") != std::string::npos ||
-      !std::filesystem::exists(store.point_file(id, "scenario.toml"))) {
+  if (!is_id(id) || !std::filesystem::exists(store.point_file(id, "scenario.toml"))) {
     throw InputError(fmt::format("{}: the sweep has no point \"{}\"; commands.txt lists them",
                                  store.folder().string(), id));
   }
