@@ -30,6 +30,32 @@ function(fhemem_fuzzer name)
   endif()
 endfunction()
 
+fhemem_fuzzer(csv fhemem::sw_io)
+fhemem_fuzzer(binary fhemem::sw_io ZLIB::ZLIB)
+fhemem_fuzzer(command_log fhemem::tools_check_log)
+if(FHEMEM_FUZZ)
+  # These readers are a small part of the platform, which is slow to build with sanitizers. The
+  # linker drops the few functions that call into the rest.
+  set(platform ${PROJECT_SOURCE_DIR}/platform)
+  file(GLOB sources CONFIGURE_DEPENDS ${platform}/scenario/*.cpp)
+  foreach(name fields grid process result store)
+    list(APPEND sources ${platform}/sweep/${name}.cpp)
+  endforeach()
+  add_library(fuzz_platform STATIC ${sources} ${PROJECT_SOURCE_DIR}/models/hbm/config.cpp
+                                   ${PROJECT_BINARY_DIR}/generated/builtin_scenarios.cpp)
+  target_include_directories(fuzz_platform
+                             PUBLIC $<TARGET_PROPERTY:fhemem_platform,INCLUDE_DIRECTORIES>)
+  target_compile_definitions(fuzz_platform
+                             PRIVATE $<TARGET_PROPERTY:fhemem_platform,COMPILE_DEFINITIONS>)
+  target_link_libraries(fuzz_platform PUBLIC fhemem::sw_io Boost::json tomlplusplus::tomlplusplus)
+  target_link_options(fuzz_platform INTERFACE LINKER:--gc-sections,-z,start-stop-gc)
+else()
+  add_library(fuzz_platform ALIAS fhemem_platform)
+endif()
+fhemem_fuzzer(scenario fuzz_platform fhemem::sw_workloads fhemem::isa)
+fhemem_fuzzer(json fuzz_platform fhemem::sw_verify)
+target_sources(fuzz_json PRIVATE ${PROJECT_SOURCE_DIR}/tests/mapper/interpreter.cpp)
+target_include_directories(fuzz_json PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 fhemem_fuzzer(fhe fhemem::sw_programs)
 fhemem_fuzzer(mlir fhemem::sw_programs)
 fhemem_fuzzer(bbop fhemem::isa)
