@@ -58,5 +58,5 @@ target_sources(fuzz_json PRIVATE ${PROJECT_SOURCE_DIR}/tests/mapper/interpreter.
 target_include_directories(fuzz_json PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 fhemem_fuzzer(fhe fhemem::sw_programs)
 fhemem_fuzzer(mlir fhemem::sw_programs)
-fhemem_fuzzer(bbop fhemem::isa)
+fhemem_fuzzer(bbop fhemem::sw_assembler)
 fhemem_fuzzer(assembly fhemem::sw_assembler)

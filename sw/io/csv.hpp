@@ -37,8 +37,8 @@ struct Table {
   // An InputError if the column has a fault, or has ended.
   double at(size_t row, size_t column) const;
 
-  // Letter case does not matter. It is an InputError if two columns have the name, or if only a
-  // line that could not be the header has it.
+  // Letter case does not matter. It is an InputError if two columns have the name, if its column
+  // is empty, or if only a line that could not be the header has it.
   std::optional<size_t> find_column(std::string_view wanted) const;
   // From 1 to rows() values, or an InputError.
   std::vector<double> column(std::string_view wanted) const;

@@ -57,8 +57,14 @@ std::optional<size_t> Table::find_column(std::string_view wanted) const {
   const auto matches = [&](const std::string& cell) { return lower_case(cell) == lower; };
   const auto found = std::ranges::find_if(header, matches);
   if (found != header.end()) {
-    if (std::none_of(found + 1, header.end(), matches)) return found - header.begin();
-    throw InputError(fmt::format("{}:{}: two columns are named '{}'", name, header_line, wanted));
+    if (std::any_of(found + 1, header.end(), matches)) {
+      throw InputError(fmt::format("{}:{}: two columns are named '{}'", name, header_line, wanted));
+    }
+    const auto index = static_cast<size_t>(found - header.begin());
+    if (index < columns && !(cells[index].values.empty() && cells[index].fault.empty()))
+      return index;
+    throw InputError(
+        fmt::format("{}:{}: the column '{}' has no values", name, header_line, wanted));
   }
   for (const Title& title : titles) {
     if (std::ranges::any_of(title.cells, matches)) throw misplaced_header(*this, title, wanted);
@@ -72,11 +78,8 @@ std::vector<double> Table::column(std::string_view wanted) const {
     throw InputError(fmt::format("{}: no column is named '{}'; {}", name, wanted,
                                  describe_header(*this, wanted)));
   }
-  if (*index < cells.size()) {
-    if (!cells[*index].fault.empty()) throw InputError(cells[*index].fault);
-    if (!cells[*index].values.empty()) return cells[*index].values;
-  }
-  throw InputError(fmt::format("{}:{}: the column '{}' has no values", name, header_line, wanted));
+  if (!cells[*index].fault.empty()) throw InputError(cells[*index].fault);
+  return cells[*index].values;
 }
 
 }  // namespace fhemem::io

@@ -189,6 +189,7 @@ TEST(Images, CsvRowsAreALabelAndPixels) {
   EXPECT_INPUT_ERROR(read("1,2"), "f:1: the row has 2 cells; it must have a label and 2 pixels");
   EXPECT_INPUT_ERROR(read("label,a,b\n1,2,3\n1,2"), "f:3: column 3 is empty");
   EXPECT_INPUT_ERROR(read("a,b,label\ngrey,grey,class\n1,2,3"), "f:2: this row holds no numbers");
+  EXPECT_INPUT_ERROR(read("a,b,c,label\n1,2,3"), "f:1: the column 'label' has no values");
   EXPECT_INPUT_ERROR(read("10,1,2"), "column 1 is 10; a label");
   EXPECT_INPUT_ERROR(read("\n1,1,256"), "f:2: column 3 is 256; a pixel");
   EXPECT_INPUT_ERROR(read("1,0.5,1"), "column 2 is 0.5");
