@@ -8,20 +8,20 @@
 
 #include "fhemem/models/hbm/config.hpp"
 #include "fhemem/models/hbm/counters.hpp"
+#include "fhemem/models/hbm/stack_link.hpp"
 
 namespace fhemem::hbm {
 
-// All the stacks behind one target socket, with the address map of isa/registers.hpp.
-//
-// b_transport may wait, so it must be called from a thread process. It takes reads and writes of
-// any length. Each controller keeps them in order with the bbops that it has accepted.
-class MemorySystem : public sc_core::sc_module {
+// All of a memory system that does not depend on the width of its socket.
+class MemorySystemBase : public sc_core::sc_module {
  public:
-  tlm::tlm_target_socket<256> socket;
-  sc_core::sc_out<bool> irq;  // high while IRQ_STATUS & IRQ_ENABLE is not zero
+  sc_core::sc_out<bool> irq;  // high while IRQ_STATUS & IRQ_ENABLE is not zero; may stay unbound
 
-  MemorySystem(const sc_core::sc_module_name& name, const Config& config);
-  ~MemorySystem() override;
+  // A pair for each stack. Bind them all to a link model, or none to have the built-in links.
+  sc_core::sc_vector<StackLinkOut> link_out;
+  sc_core::sc_vector<StackLinkIn> link_in;
+
+  ~MemorySystemBase() override;
 
   // Up to date once the accepted bbops have finished.
   Counters counters() const;
@@ -41,9 +41,35 @@ class MemorySystem : public sc_core::sc_module {
   // Ends the command log with the refreshes up to now.
   void close_command_log();
 
+ protected:
+  MemorySystemBase(const sc_core::sc_module_name& name, const Config& config);
+
+  // Takes the backward path of the socket, and returns what serves its forward path.
+  tlm::tlm_fw_transport_if<>& serve(sc_core::sc_port_b<tlm::tlm_bw_transport_if<>>& backward);
+
  private:
+  void before_end_of_elaboration() override;
+
   class Parts;
   std::unique_ptr<Parts> parts_;
 };
+
+// All the stacks behind one TLM-2.0 base-protocol target socket, with the address map of
+// isa/registers.hpp. docs/integration.md describes it. The width changes no time.
+//
+// The constructor throws an InputError if the settings are out of range, or if the time resolution
+// is too coarse for the clock.
+template <unsigned BusBits>
+class BasicMemorySystem : public MemorySystemBase {
+ public:
+  tlm::tlm_target_socket<BusBits> socket{"socket"};
+
+  BasicMemorySystem(const sc_core::sc_module_name& name, const Config& config)
+      : MemorySystemBase(name, config) {
+    socket.bind(serve(socket.get_base_port()));
+  }
+};
+
+using MemorySystem = BasicMemorySystem<256>;
 
 }  // namespace fhemem::hbm

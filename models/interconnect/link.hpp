@@ -54,6 +54,13 @@ class LinkTiming {
     return route(isa::bank_of(move.a), isa::bank_of(move.dst));
   }
 
+  // Leaves the time between stacks to a user's model: the built-in links then take none.
+  void make_stack_links_external();
+  // Whether a bbop is a move through that model.
+  bool is_external(const isa::Bbop& bbop) const {
+    return external_ && route(bbop) == isa::Route::stack_link;
+  }
+
   // How many pseudo-channels' IO a move between banks holds.
   uint32_t channel_ios(const isa::Bbop& move) const {
     if (route(move) == isa::Route::chain) return 0;
@@ -70,6 +77,7 @@ class LinkTiming {
  private:
   isa::Geometry geometry_;
   bool bank_chain_;
+  bool external_ = false;
   std::array<double, 4> bytes_per_cycle_;
   std::array<Cycle, 4> latency_;
 };

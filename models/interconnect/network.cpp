@@ -88,6 +88,7 @@ ChannelSwitch::ChannelSwitch(const sc_core::sc_module_name& name, Route kind,
 }
 
 void ChannelSwitch::on_packet(Payload& payload, sc_time& delay) {
+  if (carrier_) return carrier_(payload, delay);
   const auto address = PacketAddress::decode(payload.get_address());
   const size_t count = to_channels.size();
   const size_t from = address.from_bank / isa::banks_per_channel % count;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "fhemem/models/interconnect/link.hpp"
@@ -47,10 +48,15 @@ class ChannelSwitch : public sc_core::sc_module {
   ChannelSwitch(const sc_core::sc_module_name& name, isa::Route kind, const LinkTiming& timing,
                 const Clock& clock);
 
+  // Hands all that comes from the channels to `carrier`, which passes it on through to_channels.
+  using Carrier = std::function<void(Payload&, sc_core::sc_time&)>;
+  void divert(Carrier carrier) { carrier_ = std::move(carrier); }
+
  private:
   void on_packet(Payload& payload, sc_core::sc_time& delay);
 
   const Clock& clock_;
+  Carrier carrier_;
   std::vector<Link> links_;
 };
 

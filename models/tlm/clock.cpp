@@ -26,11 +26,13 @@ Clock::Clock(double megahertz)
     : kernel_(sc_core::sc_get_curr_simcontext()),
       ticks_(ticks_per_cycle(megahertz)),
       last_cycle_(static_cast<Cycle>(std::min<sc_dt::uint64>(
-          std::numeric_limits<sc_dt::uint64>::max() / ticks_ - 1, never - 1))) {}
+          std::numeric_limits<sc_dt::uint64>::max() / ticks_ - 1, never - 1))),
+      last_tick_(static_cast<sc_dt::uint64>(last_cycle_) * ticks_) {}
 
 void Clock::overflow() {
   throw PlatformError(fmt::format(
-      "simulated time has passed {:.6g} s, the most that SystemC holds at a resolution of {}",
+      "simulated time, with the delays annotated on it, has passed {:.6g} s, the most that SystemC "
+      "holds at a resolution of {}",
       sc_core::sc_max_time().to_seconds(), sc_core::sc_get_time_resolution().to_string()));
 }
 

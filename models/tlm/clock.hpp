@@ -12,12 +12,27 @@ class Clock {
   // Throws an InputError if the time resolution is too coarse for this clock.
   explicit Clock(double megahertz);
 
-  // The first clock edge at or after the present time plus `delay`.
-  Cycle cycle(const sc_core::sc_time& delay) const {
-    return static_cast<Cycle>((now() + delay.value() + ticks_ - 1) / ticks_);
+  // The present time plus `delay`, in the units of now(). Throws a PlatformError where sc_time
+  // would wrap, as do the conversions below.
+  sc_dt::uint64 ticks_after(const sc_core::sc_time& delay) const {
+    const sc_dt::uint64 ticks = now() + delay.value();
+    if (ticks < delay.value() || ticks > last_tick_) overflow();
+    return ticks;
   }
 
-  // Zero for a cycle that has passed. Throws a PlatformError where sc_time would wrap.
+  // The first clock edge at or after the present time plus `delay`.
+  Cycle cycle(const sc_core::sc_time& delay) const {
+    return static_cast<Cycle>((ticks_after(delay) + ticks_ - 1) / ticks_);
+  }
+  // The last one at or before the present time.
+  Cycle last_edge() const { return static_cast<Cycle>(now() / ticks_); }
+
+  sc_core::sc_time duration(Cycle cycles) const {
+    if (cycles > last_cycle_) overflow();
+    return sc_core::sc_time::from_value(static_cast<sc_dt::uint64>(cycles) * ticks_);
+  }
+
+  // Zero for a cycle that has passed.
   sc_core::sc_time delay_until(Cycle cycle) const {
     if (cycle > last_cycle_) overflow();
     const sc_dt::uint64 ticks = static_cast<sc_dt::uint64>(cycle) * ticks_;
@@ -33,6 +48,7 @@ class Clock {
   sc_core::sc_simcontext* kernel_;
   sc_dt::uint64 ticks_;
   Cycle last_cycle_;
+  sc_dt::uint64 last_tick_;
 };
 
 }  // namespace fhemem

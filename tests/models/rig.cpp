@@ -4,6 +4,7 @@
 
 #include <deque>
 
+#include "fhemem/isa/layout.hpp"
 #include "fhemem/isa/registers.hpp"
 #include "fhemem/models/hbm/memory_system.hpp"
 #include "fhemem/models/tlm/sockets.hpp"

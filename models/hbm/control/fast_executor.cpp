@@ -1,5 +1,6 @@
 // `fast` fidelity: a phase takes the time that its micro-program was found to take, and a bbop is
-// one transaction to its bank.
+// one transaction to its bank. The exception is a move through a user's model of the stack links.
+// That model decides when each packet arrives, so the move runs command by command.
 #include "fhemem/models/hbm/control/executor.hpp"
 #include "fhemem/models/hbm/timing/shape_cache.hpp"
 #include "fhemem/models/hbm/timing/sharing.hpp"
@@ -17,6 +18,7 @@ class FastExecutor final : public Executor {
 
   void start(Job& job) override {
     const isa::Bbop& bbop = job.bbop;
+    if (c_.machine.links.is_external(bbop)) return start_external(job);
     // Of a transfer between two controllers, the sender does the work and counts it.
     if (c_.owns(bbop.a)) {
       ++job.cost->uses;
@@ -35,11 +37,13 @@ class FastExecutor final : public Executor {
   }
 
   void receive(const Message& message, Cycle time) override {
+    if (c_.machine.links.is_external(message.bbop)) return commands_->receive(message, time);
     const isa::RowAddress here = c_.owns(message.bbop.a) ? message.bbop.a : message.bbop.dst;
     c_.end_part(*transfers_[isa::bank_of(here) % isa::banks_per_channel], time);
   }
 
   bool advance() override {
+    if (commands_ && commands_->advance()) return true;
     if (!contended_) return false;
     // The earlier of the two pseudo-channels' events goes first, as it may start work in the other.
     Sharing& sharing = sharing_[sharing_[0].next_event() <= sharing_[1].next_event() ? 0 : 1];
@@ -53,6 +57,16 @@ class FastExecutor final : public Executor {
   }
 
  private:
+  // Its commands meet only those of other such moves. So where programs contend it also joins the
+  // mix, as it would with an ideal link, and ends when it has ended in both.
+  [[gnu::noinline]] void start_external(Job& job) {
+    if (!commands_) commands_ = make_cycle_executor(c_);
+    commands_->start(job);  // which cannot end before a message has come back
+    if (!contended_) return;
+    ++job.parts;
+    c_.owns(job.bbop.dst) ? share(job, 0, job.bbop.dst) : share(job, 1, job.bbop.a);
+  }
+
   void share(Job& job, size_t half, isa::RowAddress address) {
     sharing_[pseudo_channel_index(isa::bank_of(address))].add(&job, job.start,
                                                               *job.cost->demands[half]);
@@ -60,6 +74,7 @@ class FastExecutor final : public Executor {
 
   void end_half(Job& job, Cycle time) {
     const isa::Bbop& bbop = job.bbop;
+    if (c_.machine.links.is_external(bbop)) return c_.end_part(job, time);
     const uint32_t from = isa::bank_of(bbop.a);
     const uint32_t to = isa::bank_of(bbop.dst);
     if (!c_.owns(bbop.dst)) c_.wiring.send_message({Message::Kind::arrived, bbop}, from, to, time);
@@ -71,6 +86,7 @@ class FastExecutor final : public Executor {
   bool contended_;
   std::array<Sharing, 2> sharing_;
   std::array<Job*, isa::banks_per_channel> transfers_{};
+  std::unique_ptr<Executor> commands_;
 };
 
 }  // namespace

@@ -1,0 +1,89 @@
+#include "fhemem/models/hbm/port/direct_access.hpp"
+
+#include "fhemem/models/hbm/bank/native_engine.hpp"
+#include "fhemem/models/hbm/bank/storage.hpp"
+#include "fhemem/models/hbm/memory_controller.hpp"
+
+namespace fhemem::hbm {
+namespace {
+
+// Windows are copies, and an initiator may well read its way through the whole storage.
+constexpr uint64_t max_open_bytes = uint64_t{256} << 20;
+
+// TLM gives DMI latencies for each byte. These make a burst cost what it does in an idle bank.
+sc_core::sc_time for_each_byte(const Clock& clock, Cycle burst_cycles) {
+  constexpr uint64_t burst_bytes = 32;
+  return sc_core::sc_time::from_value((clock.duration(burst_cycles).value() + burst_bytes - 1) /
+                                      burst_bytes);
+}
+
+void set_range(tlm::tlm_dmi& dmi, uint64_t start, uint64_t bytes) {
+  dmi.set_start_address(start);
+  dmi.set_end_address(start + bytes - 1);
+}
+
+}  // namespace
+
+void PortContext::finish_data_work() const {
+  if (engine != nullptr) engine->finish();
+}
+
+DirectAccess::DirectAccess(const PortContext& context)
+    : c_(context), channels_(context.geometry.channels()) {}
+
+// A controller counts itself busy until its first access arrives, though it has had no bbop.
+bool DirectAccess::is_available(uint64_t address) const {
+  const Channel& channel = channels_[channel_at(address)];
+  if (c_.storage == nullptr || channel.writes != 0) return false;
+  return !channel.was_written || c_.controllers[channel_at(address)]->idle_at(c_.clock.last_edge());
+}
+
+// A refusal also gives a range, and the kinds of access that are refused in it.
+bool DirectAccess::grant(uint64_t address, tlm::tlm_dmi& dmi) {
+  dmi.init();
+  dmi.allow_read_write();
+  if (c_.storage == nullptr) return false;
+  if (address >= c_.geometry.bytes()) {
+    dmi.set_start_address(c_.geometry.bytes());
+    return false;
+  }
+  if (!is_available(address)) {
+    set_range(dmi, address - address % channel_bytes, channel_bytes);
+    return false;
+  }
+  c_.finish_data_work();
+  const uint64_t bytes = c_.storage->window_bytes();
+  const uint64_t start = address - address % bytes;
+  if (std::ranges::find(windows_, start) == windows_.end()) {
+    if ((windows_.size() + 1) * bytes > max_open_bytes) revoke_oldest();
+    windows_.push_back(start);
+    ++channels_[channel_at(start)].windows;
+  }
+  const Timings& t = c_.timings;
+  set_range(dmi, start, bytes);
+  dmi.set_dmi_ptr(c_.storage->open_window(start));
+  dmi.set_read_latency(for_each_byte(c_.clock, t.rcd_read + t.cl + t.burst));
+  dmi.set_write_latency(for_each_byte(c_.clock, t.rcd_write + t.cwl + t.burst));
+  return true;
+}
+
+void DirectAccess::revoke(uint32_t channel) {
+  const uint64_t first = channel * channel_bytes;
+  (*c_.backward)->invalidate_direct_mem_ptr(first, first + channel_bytes - 1);
+  const auto inside = [channel](uint64_t window) { return channel_at(window) == channel; };
+  for (const uint64_t window : windows_) {
+    if (inside(window)) c_.storage->close_window(window);
+  }
+  std::erase_if(windows_, inside);
+  channels_[channel].windows = 0;
+}
+
+void DirectAccess::revoke_oldest() {
+  const uint64_t window = windows_.front();
+  (*c_.backward)->invalidate_direct_mem_ptr(window, window + c_.storage->window_bytes() - 1);
+  c_.storage->close_window(window);
+  windows_.pop_front();
+  --channels_[channel_at(window)].windows;
+}
+
+}  // namespace fhemem::hbm
