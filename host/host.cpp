@@ -23,9 +23,15 @@ Host::Host(const sc_core::sc_module_name& name, const Config& config, Software s
   cpu.memory_irq.bind(memory_irq_);
 }
 
-void Host::attach_memory(Bus::Target& socket, sc_core::sc_out<bool>& irq) {
+void Host::attach_memory(const AnyTarget& socket, sc_core::sc_out<bool>& irq) {
   bus.attach(socket, memory_base, isa::reg::space_bytes);
   irq.bind(memory_irq_);
 }
+
+void Host::attach(const AnyTarget& socket, uint64_t base, uint64_t bytes) {
+  bus.attach(socket, base, bytes);
+}
+
+void Host::connect(const AnyInitiator& socket) { bus.connect(socket); }
 
 }  // namespace fhemem::host

@@ -21,7 +21,12 @@ class Host : public sc_core::sc_module {
   Host(const sc_core::sc_module_name& name, const Config& config, Software software);
 
   // Puts a memory system on the bus, and wires its interrupt line to the CPU.
-  void attach_memory(Bus::Target& socket, sc_core::sc_out<bool>& irq);
+  void attach_memory(const AnyTarget& socket, sc_core::sc_out<bool>& irq);
+  // Puts another target on the bus, which sees addresses from 0. Throws an InputError if the range
+  // is empty, wraps, or overlaps another.
+  void attach(const AnyTarget& socket, uint64_t base, uint64_t bytes);
+  // Gives another initiator access to the bus.
+  void connect(const AnyInitiator& socket);
 
  private:
   sc_core::sc_signal<bool> dma_irq_{"dma_irq"};
