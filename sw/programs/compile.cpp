@@ -7,7 +7,6 @@
 #include <cmath>
 #include <map>
 #include <memory>
-#include <set>
 
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/library/circuit.hpp"
@@ -34,12 +33,16 @@ size_t slots_in(const Source& source, const ckks::Parameters& parameters) {
 // than rows.
 library::Diagonals diagonals_of(const Shared& source, const Matrix& matrix, size_t slots) {
   const auto wrapped = [slots](auto offset) { return static_cast<size_t>(offset) % slots; };
-  std::set<size_t> offsets;
-  for (const int64_t offset : matrix.offsets) offsets.insert(wrapped(offset));
+  std::vector<bool> present(slots);
+  for (const int64_t offset : matrix.offsets) present[wrapped(offset)] = true;
   for (size_t k = 0; matrix.offsets.empty() && k < matrix.values.size(); ++k) {
-    if (matrix.values[k] != 0) offsets.insert(wrapped(k % matrix.columns - k / matrix.columns));
+    if (matrix.values[k] != 0) present[wrapped(k % matrix.columns - k / matrix.columns)] = true;
   }
-  if (offsets.empty()) offsets.insert(0);
+  std::vector<int64_t> offsets;
+  for (size_t offset = 0; offset < slots; ++offset) {
+    if (present[offset]) offsets.push_back(static_cast<int64_t>(offset));
+  }
+  if (offsets.empty()) offsets.push_back(0);
 
   const auto diagonal = [source, &matrix, slots, wrapped](int64_t offset) {
     Slots values(slots);
@@ -54,7 +57,7 @@ library::Diagonals diagonals_of(const Shared& source, const Matrix& matrix, size
     }
     return values;
   };
-  return {slots, {offsets.begin(), offsets.end()}, diagonal};
+  return {slots, std::move(offsets), diagonal};
 }
 
 class Translator {

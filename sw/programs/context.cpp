@@ -1,22 +1,72 @@
 #include "fhemem/sw/programs/context.hpp"
 
+#include <algorithm>
+#include <set>
+
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/io/file.hpp"
+#include "fhemem/sw/programs/text/words.hpp"
 
 namespace fhemem::programs {
+namespace {
 
-Context context_of(const std::filesystem::path& program) {
+namespace fs = std::filesystem;
+
+// If nothing has that very name, it may have stray spaces or Windows' backslashes.
+fs::path locate(const fs::path& program, std::string_view name) {
+  std::string mended(io::trim(name));
+  std::ranges::replace(mended, '\\', '/');
+  const fs::path folder = program.parent_path();
+  std::error_code ignored;
+  const bool as_given = fs::exists(folder / name, ignored) || !fs::exists(folder / mended, ignored);
+  return folder / (as_given ? name : mended);
+}
+
+}  // namespace
+
+bool is_mlir(const fs::path& program) {
+  const std::string name = io::lower_case(program.filename().string());
+  return name.ends_with(".mlir") || name.ends_with(".mlir.gz");
+}
+
+Context context_of(const fs::path& program) {
   Context context{program.string()};
-  context.read_file = [folder = program.parent_path()](const std::string& file) {
-    const std::filesystem::path path = folder / file;
+  context.read_file = [program](const std::string& name) {
+    const fs::path path = locate(program, name);
     std::error_code ignored;
-    // Reading a pipe or a terminal would wait for ever.
-    if (std::filesystem::is_other(path, ignored)) {
+    // A program is read more than once, and its files with it.
+    if (fs::is_other(path, ignored)) {
       throw InputError(path.string() + ": this is not an ordinary file");
     }
     return io::read_file(path);
   };
   return context;
+}
+
+std::vector<fs::path> named_files(const fs::path& program) {
+  if (is_mlir(program)) return {};
+  const std::string whole = io::read_text(program, max_program_bytes);
+  std::set<std::string_view> names;
+  for (std::string_view rest = whole; !rest.empty();) {
+    const std::string_view line = text::take_line(rest);
+    if (line.find('"') == std::string_view::npos) continue;
+    std::vector<text::Word> words;
+    try {
+      words = text::split_words(line);
+    } catch (const InputError&) {
+      continue;  // a title, or a fault that the reader will name
+    }
+    // Quoted text is a file, unless it is the value of an option.
+    for (size_t i = 1; i < words.size(); ++i) {
+      if (words[i].kind == text::Word::Kind::quoted &&
+          words[i - 1].kind != text::Word::Kind::equals) {
+        names.insert(words[i].text);
+      }
+    }
+  }
+  std::vector<fs::path> files;
+  for (const std::string_view name : names) files.push_back(locate(program, name));
+  return files;
 }
 
 }  // namespace fhemem::programs

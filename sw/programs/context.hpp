@@ -27,7 +27,13 @@ struct Context {
   uint64_t seed = 1;
 };
 
+// By its name. Any other file is taken to be a .fhe file.
+bool is_mlir(const std::filesystem::path& program);
+
 // Names are taken relative to the program's folder.
 Context context_of(const std::filesystem::path& program);
+
+// The files of constants or data that a program names, whether or not they exist.
+std::vector<std::filesystem::path> named_files(const std::filesystem::path& program);
 
 }  // namespace fhemem::programs

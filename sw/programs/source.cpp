@@ -109,6 +109,10 @@ uint32_t Source::matrix(Matrix values) {
     refuse(fmt::format("{} numbers do not fill rows of {}", values.values.size(), values.columns));
   }
   need_slots(std::max(values.columns, values.offsets.empty() ? values.rows() : 0), "the matrix");
+  diagonals_ += values.rows() + (values.offsets.empty() ? values.columns - 1 : 0);
+  if (diagonals_ > max_diagonals) {
+    refuse(fmt::format("the matrices pass the limit of {} diagonals in all", max_diagonals));
+  }
   matrices.push_back(std::move(values));
   return static_cast<uint32_t>(matrices.size() - 1);
 }
@@ -149,6 +153,10 @@ Operand Source::evaluate(Operation basis, Operand a, Series values) {
                        values.coefficients.size() - 1, max_degree));
   }
   admit(values.coefficients);
+  if ((coefficients_ += values.coefficients.size()) > max_coefficients) {
+    refuse(
+        fmt::format("the polynomials pass the limit of {} coefficients in all", max_coefficients));
+  }
   const double width = values.to - values.from;
   if (!(width > 0) || !std::isnormal(width) || !std::isfinite(values.to + values.from)) {
     refuse(fmt::format("from {} to {} is not an interval", values.from, values.to));

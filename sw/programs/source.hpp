@@ -131,6 +131,8 @@ struct Source {
   void check_port(const std::string& port, const char* kind, std::set<std::string>& taken) const;
 
   size_t numbers_ = 0;
+  size_t coefficients_ = 0;
+  size_t diagonals_ = 0;
   std::set<std::string> input_names_;
   std::set<std::string> output_names_;
   std::vector<Series> sign_;

@@ -134,7 +134,8 @@ class Trial {
     // Equal operations on equal operands give equal noise, which a sum of them does not average.
     const auto seed_of = [&](ValueId operand) { return operand == no_value ? 0 : seeds_[operand]; };
     const uint64_t seed = seeds_[id] =
-        mix({seed_, static_cast<uint64_t>(op.kind), op.index, seed_of(op.a), seed_of(op.b)});
+        mix({seed_, static_cast<uint64_t>(op.kind), static_cast<uint64_t>(op.level), op.index,
+             seed_of(op.a), seed_of(op.b)});
     if (op.kind == OpKind::mod_raise) return raise(op, slots, seed);
 
     auto deviation = static_cast<double>(std::sqrt(n_ * variance(op)) / op.scale);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <tuple>
 
 #include "fhemem/support/wording.hpp"
 #include "fhemem/sw/programs/mlir/attributes.hpp"
@@ -49,25 +50,21 @@ const Function& named_function(const File& file, const std::string& wanted, cons
                             suggest(name, names, "the file has " + listed(names))));
 }
 
-// @main, or else the first public function from ciphertexts to ciphertexts.
+// @main, or else the first public function from ciphertexts to ciphertexts. If there is none, the
+// nearest to one is tried, so that the message names what it has instead.
 const Function& choose_function(const File& file, Source& source) {
-  std::vector<const Function*> able;
-  for (const Function& function : file.functions) {
-    const Signature& type = function.signature;
-    if (function.body && has_cipher(type.inputs) && has_cipher(type.results)) {
-      able.push_back(&function);
-    }
-  }
-  if (able.empty()) {
-    source.refuse(
-        "no function takes and returns ciphertexts of the lwe dialect; lower the file to the "
-        "ckks dialect first");
-  }
-  const Function* chosen = *std::ranges::min_element(
-      able, {}, [](const Function* f) { return std::pair(f->is_private, f->name != "main"); });
+  const auto unfitness = [](const Function& f) {
+    return std::tuple(!f.body, !has_cipher(f.signature.inputs), !has_cipher(f.signature.results),
+                      f.is_private, f.name != "main");
+  };
+  const auto chosen = std::ranges::min_element(file.functions, {}, unfitness);
+  if (chosen == file.functions.end()) source.refuse("the file has no function");
   std::vector<std::string> others;
-  for (const Function* function : able) {
-    if (function != chosen && !function->is_private) others.push_back(function->name);
+  for (const Function& function : file.functions) {
+    if (&function != &*chosen &&
+        unfitness(function) <= std::tuple(false, false, false, false, true)) {
+      others.push_back(function.name);
+    }
   }
   if (!others.empty())
     source.notes.push_back("workload.function chooses another: " + listed(others));
@@ -123,7 +120,8 @@ class Entrance {
     std::vector<Value> results = unroller_.call(function_, std::move(arguments));
     for (size_t i = 0; i < results.size(); ++i) {
       if (results[i].element.kind != Kind::cipher) {
-        source_.refuse(fmt::format("result {} of @{} is not encrypted", i, function_.name));
+        source_.refuse(fmt::format("result {} of @{} is not a ciphertext of the lwe dialect", i,
+                                   function_.name));
       }
       const std::string name = results.size() == 1 ? "result" : fmt::format("result{}", i);
       for (size_t j = 0; j < results[i].count(); ++j) {

@@ -268,6 +268,7 @@ Executable read_listing(std::string_view text, const Context& context,
     if (!first) throw InputError("the program is empty");
     return read_parameters(*first, lines);
   });
+  lines.check_length(context.limits.operations);
   Reader reader(lines, context, text::Lines({}, context.name, forms).placed([&] {
     return text::parameters_for(own, settings);
   }));

@@ -47,6 +47,7 @@ class Reader {
 
   Source run() {
     if (context_.bound != 0) source_.set_bound(context_.bound);
+    lines_.check_length(context_.limits.operations);
     lines_.placed([this] {
       while (const std::optional<Statement> statement = lines_.next()) read(*statement);
     });

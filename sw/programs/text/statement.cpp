@@ -184,11 +184,27 @@ bool Lines::is_title(std::string_view line) const {
          io::lower_case(second.substr(0, second.find_first_of(" \t"))) != "input";
 }
 
+void Lines::check_length(size_t most_values) const {
+  size_t values = 0;
+  size_t number = line_;
+  for (std::string_view rest = rest_; !rest.empty();) {
+    const std::string_view line = take_line(rest);
+    ++number;
+    // In a definition, one word comes before the first '='.
+    const std::string_view start = io::trim(line.substr(0, line.find('=')));
+    if (line.find('=') == std::string_view::npos || start.find_first_of(" \t#") != start.npos)
+      continue;
+    if (++values <= most_values) continue;
+    throw InputError(fmt::format("{}:{}: the program passes the limit of {} operations", name_,
+                                 number, most_values));
+  }
+}
+
 std::optional<Statement> Lines::next() {
   while (!rest_.empty()) {
-    const std::string_view line = rest_.substr(0, rest_.find('\n'));
-    rest_.remove_prefix(std::min(rest_.size(), line.size() + 1));
+    const std::string_view line = take_line(rest_);
     ++line_;
+    if (line.empty()) continue;
     if (!begun_ && title_line_ == 0 && is_title(line)) {
       title_line_ = line_;
       continue;

@@ -49,6 +49,9 @@ class Lines {
   // It takes the version line, if there is one, and passes over a title.
   Lines(std::string_view text, std::string name, std::span<const Form> forms);
 
+  // Counts the values that the remaining lines define, which is far quicker than reading them.
+  void check_length(size_t most_values) const;
+
   // Nothing at the end.
   std::optional<Statement> next();
 

@@ -120,6 +120,12 @@ std::string shown(std::string_view text) {
   return fmt::format("'{}{}'", text.substr(0, length), length < text.size() ? "..." : "");
 }
 
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(text.size(), line.size() + 1));
+  return line;
+}
+
 std::vector<Word> split_words(std::string_view line) {
   std::vector<Word> words;
   for (size_t at = 0; at < line.size() && line[at] != '#';) {

@@ -15,6 +15,9 @@ struct Word {
   std::string_view text;  // without quotes
 };
 
+// Removes the first line from the text, and gives it without its end.
+std::string_view take_line(std::string_view& text);
+
 // The words of a line, up to its comment. Commas and semicolons between words count as spaces.
 std::vector<Word> split_words(std::string_view line);
 

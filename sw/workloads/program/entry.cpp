@@ -31,8 +31,7 @@ class ProgramFile {
       throw InputError("the workload program needs workload.program, a .fhe or a .mlir file");
     }
     text_ = io::read_text(options.program, programs::max_program_bytes);
-    const std::string name = io::lower_case(options.program.filename().string());
-    is_mlir_ = name.ends_with(".mlir") || name.ends_with(".mlir.gz");
+    is_mlir_ = programs::is_mlir(options.program);
     context_.function = io::trim(options.settings.at("function"));
     context_.bound = real_setting(options, "bound", 0, programs::max_bound);
     context_.seed = options.seed;

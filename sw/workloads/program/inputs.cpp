@@ -8,6 +8,7 @@
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/trace/evaluate.hpp"
 #include "fhemem/sw/workloads/common/random.hpp"
+#include "fhemem/sw/workloads/common/range.hpp"
 #include "fhemem/sw/workloads/program/columns.hpp"
 
 namespace fhemem::workloads {
@@ -18,8 +19,7 @@ using programs::Executable;
 
 void check_range(const trace::Program& program, const trace::Port& port, const Column& column,
                  size_t rows) {
-  const trace::Op& op = program.ops[port.op];
-  const long double limit = std::exp2(program.parameters.log_q(op.level) - 1.0L) / op.scale;
+  const long double limit = room(program, port.op);
   for (size_t row = 0; row < std::min(rows, column.values.size()); ++row) {
     if (std::fabs(column.values[row]) < limit) continue;
     throw InputError(fmt::format("{}: {} is {}, but the scale leaves room only below {:.3g}",
@@ -66,6 +66,11 @@ std::function<Inputs(size_t)> read(const Executable& executable, const Options& 
   notes.push_back(fmt::format("inputs: {} of the {} rows of {}",
                               std::min(rows, options.count * slots), rows,
                               options.inputs.string()));
+  for (size_t i = 0; i < columns.size(); ++i) {
+    if (columns[i].values.size() >= std::min(rows, options.count * slots)) continue;
+    notes.push_back(fmt::format("{} ends after {} of them, and is zero from there", names[i],
+                                columns[i].values.size()));
+  }
   return [columns = std::move(columns), slots](size_t sample) {
     Inputs inputs(columns.size(), ckks::Slots(slots));
     for (size_t i = 0; i < columns.size(); ++i) {
