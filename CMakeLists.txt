@@ -1,16 +1,29 @@
 cmake_minimum_required(VERSION 3.22)
-project(fhemem VERSION 0.1.0 LANGUAGES CXX)
+project(fhemem VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "SystemC virtual platform of a processing-in-memory accelerator for CKKS")
 
-option(FHEMEM_TESTS "Build the tests" ON)
+# As a part of another project, it gives only its libraries unless asked for more.
+option(FHEMEM_PROGRAM "Build the fhemem program and its tools" ${PROJECT_IS_TOP_LEVEL})
+option(FHEMEM_TESTS "Build the tests; needs the program" ${PROJECT_IS_TOP_LEVEL})
+option(FHEMEM_PACKAGE "Provide the install rules and the .deb" ${PROJECT_IS_TOP_LEVEL})
 option(FHEMEM_BENCH "Build the benchmarks" OFF)
 option(FHEMEM_WERROR "Treat warnings as errors" OFF)
+option(FHEMEM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-if(NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+elseif(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES AND NOT CMAKE_CXX_FLAGS MATCHES "-O")
+  add_compile_options(-O2)  # without it, the kernels are tens of times slower
+endif()
+if(FHEMEM_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1)
+  add_link_options(-fsanitize=address,undefined)
 endif()
 
 include(cmake/Dependencies.cmake)
@@ -31,34 +44,51 @@ fhemem_layer(sw/workloads PUBLIC fhemem::sw_programs)
 fhemem_embed_weights(fhemem_sw_workloads)
 fhemem_layer(sw/mapper PUBLIC fhemem::isa fhemem::sw_trace)
 fhemem_layer(sw/driver PUBLIC fhemem::sw_mapper)
-fhemem_layer(sw/verify PUBLIC fhemem::sw_driver PRIVATE fhemem::sw_io Boost::json)
+fhemem_layer(sw/assembler PUBLIC fhemem::isa PRIVATE fhemem::sw_io)
+fhemem_layer(sw/runtime PUBLIC fhemem::sw_assembler fhemem::sw_driver fhemem::sw_workloads)
 fhemem_layer(host SYSTEMC PUBLIC fhemem::sw_driver)
 fhemem_layer(models/tlm SYSTEMC PUBLIC fhemem::support)
 fhemem_layer(models/nmu SYSTEMC PUBLIC fhemem::isa fhemem::models_tlm)
 fhemem_layer(models/interconnect SYSTEMC PUBLIC fhemem::models_nmu)
-fhemem_layer(models/hbm SYSTEMC PUBLIC fhemem::models_interconnect PRIVATE Boost::headers)
+fhemem_layer(models/hbm SYSTEMC PUBLIC fhemem::models_interconnect PRIVATE $<BUILD_INTERFACE:Boost::headers>)
 target_compile_options(fhemem_models_nmu PRIVATE -fopenmp-simd)  # for the lane loops' pragmas alone
-fhemem_layer(platform SYSTEMC
-             PUBLIC fhemem::host fhemem::models_hbm fhemem::sw_workloads
-             PRIVATE fhemem::sw_verify Boost::json Boost::program_options
-                     tomlplusplus::tomlplusplus OpenSSL::Crypto)
-fhemem_embed_scenarios(fhemem_platform)
-target_compile_definitions(fhemem_platform PRIVATE FHEMEM_VERSION="${PROJECT_VERSION}")
-# No time is spent in this layer, and it compiles much faster so.
-target_compile_options(fhemem_platform PRIVATE $<$<CONFIG:Release>:-O1>)
+add_subdirectory(c_driver)
 
-add_executable(fhemem platform/main.cpp)
-target_link_libraries(fhemem PRIVATE fhemem::platform)
-fhemem_warnings(fhemem)
+# What other projects link to, besides fhemem::host and fhemem::c_driver.
+fhemem_facade(models cxx_std_17 fhemem::models_hbm)
+fhemem_facade(software cxx_std_20 fhemem::sw_runtime)
+target_compile_features(fhemem_host PUBLIC cxx_std_20)
 
-add_subdirectory(tools/train_lola)
-add_subdirectory(tools/check_log)
+if(FHEMEM_PROGRAM)
+  find_package(Boost 1.81 REQUIRED COMPONENTS json program_options)
+  find_package(tomlplusplus REQUIRED)
+  fhemem_layer(sw/verify PUBLIC fhemem::sw_driver PRIVATE fhemem::sw_io Boost::json)
+  fhemem_layer(platform SYSTEMC
+               PUBLIC fhemem::host fhemem::models_hbm fhemem::sw_runtime
+               PRIVATE fhemem::sw_verify Boost::json Boost::program_options
+                       tomlplusplus::tomlplusplus OpenSSL::Crypto)
+  fhemem_embed_scenarios(fhemem_platform)
+  target_compile_definitions(fhemem_platform PRIVATE FHEMEM_VERSION="${PROJECT_VERSION}")
+  # No time is spent in this layer, and it compiles much faster so.
+  target_compile_options(fhemem_platform PRIVATE $<$<CONFIG:Release>:-O1>)
 
+  add_executable(fhemem platform/main.cpp)
+  add_executable(fhemem::fhemem ALIAS fhemem)
+  target_link_libraries(fhemem PRIVATE fhemem::platform)
+  fhemem_warnings(fhemem)
+
+  add_subdirectory(tools/train_lola)
+  add_subdirectory(tools/check_log)
+endif()
+
+if(FHEMEM_PACKAGE)
+  include(cmake/Package.cmake)
+endif()
 if(FHEMEM_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
-if(EXISTS ${PROJECT_SOURCE_DIR}/fuzz/CMakeLists.txt)
+if(FHEMEM_PROGRAM)
   add_subdirectory(fuzz)
 endif()
 if(FHEMEM_BENCH)

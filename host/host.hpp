@@ -1,24 +1,27 @@
 #pragma once
 
+#include <functional>
+#include <memory>
+#include <string>
 #include <systemc>
 
-#include "fhemem/host/bus.hpp"
-#include "fhemem/host/cpu.hpp"
-#include "fhemem/host/dma.hpp"
-#include "fhemem/host/ram.hpp"
+#include "fhemem/host/any_socket.hpp"
+#include "fhemem/host/config.hpp"
+#include "fhemem/host/time_spent.hpp"
+#include "fhemem/sw/driver/host_interface.hpp"
 
 namespace fhemem::host {
 
-// A CPU, its RAM and a DMA engine on a bus. The software starts with the simulation.
+using Software = std::function<void(driver::HostInterface&)>;
+
+struct Parts;
+
+// A CPU, its RAM and its DMA engines on a bus. The software starts with the simulation, and runs
+// natively in a thread process. docs/host.md has the address map and the costs.
 class Host : public sc_core::sc_module {
  public:
-  Bus bus;
-  Ram ram;
-  Dma dma;
-  RingEngine ring_engine;
-  Cpu cpu;
-
   Host(const sc_core::sc_module_name& name, const Config& config, Software software);
+  ~Host() override;
 
   // Puts a memory system on the bus, and wires its interrupt line to the CPU.
   void attach_memory(const AnyTarget& socket, sc_core::sc_out<bool>& irq);
@@ -28,9 +31,20 @@ class Host : public sc_core::sc_module {
   // Gives another initiator access to the bus.
   void connect(const AnyInitiator& socket);
 
+  // The time as the software sees it, which may be ahead of the kernel's.
+  sc_core::sc_time now() const;
+  TimeSpent time_spent() const;
+
+  // Whether the software has returned or thrown.
+  bool finished() const;
+  const sc_core::sc_event& finished_event() const;
+  // Throws what the software threw, if anything.
+  void rethrow() const;
+  // What unfinished software waits for, such as "the memory's interrupt".
+  std::string waiting_for() const;
+
  private:
-  sc_core::sc_signal<bool> dma_irq_{"dma_irq"};
-  sc_core::sc_signal<bool> memory_irq_{"memory_irq"};
+  std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace fhemem::host

@@ -1,12 +1,14 @@
 #pragma once
 
 #include "fhemem/platform/machine.hpp"
-#include "fhemem/platform/owner.hpp"
 #include "fhemem/platform/progress.hpp"
 #include "fhemem/platform/report/report.hpp"
+#include "fhemem/sw/runtime/owner.hpp"
 
 // The software that the simulated CPUs run.
 namespace fhemem::platform {
+
+using runtime::Owner;
 
 struct Job {
   const Scenario& scenario;

@@ -25,33 +25,33 @@ class Top final : public sc_core::sc_module, public Machine {
     host_.attach_memory(memory_.socket, memory_.irq);
 
     SC_METHOD(pause);
-    sensitive << host_.cpu.finished_event();
+    sensitive << host_.finished_event();
     dont_initialize();
   }
 
   // Runs the simulation until this machine's software ends.
   void run() {
     sc_core::sc_start();
-    host_.cpu.rethrow();
-    if (!host_.cpu.finished()) throw PlatformError(describe_deadlock());
+    host_.rethrow();
+    if (!host_.finished()) throw PlatformError(describe_deadlock());
     memory_.close_command_log();
   }
 
   driver::HostInterface& host() override { return *cpu_; }
 
-  double now_s() const override { return host_.cpu.now().to_seconds(); }
+  double now_s() const override { return host_.now().to_seconds(); }
 
   Measured measure(const std::function<void()>& step) override {
     const hbm::Counters counters_before = counters();
-    const host::TimeSpent cpu_before = host_.cpu.time_spent();
+    const host::TimeSpent cpu_before = host_.time_spent();
     const double seconds = time(step);
-    return {seconds, counters() - counters_before, host_.cpu.time_spent() - cpu_before};
+    return {seconds, counters() - counters_before, host_.time_spent() - cpu_before};
   }
 
   double time(const std::function<void()>& step) override {
-    const sc_core::sc_time start = host_.cpu.now();
+    const sc_core::sc_time start = host_.now();
     step();
-    return (host_.cpu.now() - start) / sc_core::sc_time(1, sc_core::SC_SEC);
+    return (host_.now() - start) / sc_core::sc_time(1, sc_core::SC_SEC);
   }
 
   hbm::Counters counters() const override { return memory_.counters(); }
@@ -64,7 +64,7 @@ class Top final : public sc_core::sc_module, public Machine {
 
   std::string describe_deadlock() const {
     std::string text = fmt::format("deadlock at {}:\n  the CPU waits for {}",
-                                   sc_core::sc_time_stamp().to_string(), host_.cpu.waiting_for());
+                                   sc_core::sc_time_stamp().to_string(), host_.waiting_for());
     for (const std::string& line : memory_.waiting()) text += "\n  " + line;
     return text;
   }

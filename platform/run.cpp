@@ -59,10 +59,9 @@ Report run(const Scenario& scenario, Progress& progress, std::ostream* bbop_file
   std::unique_ptr<Owner> owner;
   if (scenario.hardware.data) {
     progress.begin("Reading inputs");
-    owner = std::make_unique<Owner>(scenario, *workload);
-    report.check.tolerance = owner->dataset().tolerance.value_or(workload->tolerance());
+    owner = std::make_unique<Owner>(*workload, scenario.seed, scenario.hardware.threads);
+    report.check = owner->blank_check();
     report.notes = owner->dataset().notes;
-    report.check.class_names = owner->dataset().class_names;
   }
 
   progress.begin("Mapping");

@@ -51,6 +51,7 @@ class Timeline {
 
   // Throws an InputError if an entry of the filter matches no track so far.
   void check_filter() const;
+  bool empty() const;
   // Where max_spans has ended the window, from the origin. It is infinite if it has not.
   double cut_short_at_s() const;
 

@@ -28,10 +28,11 @@ std::string help(const Command* only) {
   text += "\nFlags:\n";
   for (const Flag& flag : flags()) {
     if (only != nullptr && std::ranges::count(only->flags, flag.name) == 0) continue;
-    text += fmt::format("  --{:<20} {}\n", fmt::format("{} {}", flag.name, flag.value), flag.help);
+    text += fmt::format("  --{:<21} {}\n", fmt::format("{} {}", flag.name, flag.value), flag.help);
   }
   return text +
-         "\nA SCENARIO is a built-in name or a TOML file. For example:\n"
+         "\nA SCENARIO is a built-in name, a TOML file, or a program as .fhe or .mlir. For "
+         "example:\n"
          "  fhemem run hmul --set hardware.aspect_ratio=8 --json hmul.json\n\n"
          "Exit status: 0 done, 1 the check failed, 2 bad input, 3 an error in the platform.\n";
 }

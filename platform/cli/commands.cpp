@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "fhemem/platform/cli/bbop_commands.hpp"
+#include "fhemem/platform/cli/run_flags.hpp"
 #include "fhemem/platform/cli/sweep_commands.hpp"
 #include "fhemem/platform/html/run_page.hpp"
 #include "fhemem/platform/machine.hpp"
@@ -13,46 +15,12 @@
 #include "fhemem/platform/scenario/keys.hpp"
 #include "fhemem/platform/scenario/resolve.hpp"
 #include "fhemem/support/error.hpp"
-#include "fhemem/support/thread_pool.hpp"
+#include "fhemem/sw/io/file.hpp"
 #include "fhemem/sw/verify/verify.hpp"
+#include "fhemem/sw/workloads/program/write.hpp"
 
 namespace fhemem::platform {
 namespace {
-
-namespace fs = std::filesystem;
-
-uint32_t threads(const Arguments& arguments) {
-  constexpr uint32_t most = 256;
-  const uint32_t given = arguments.count("threads", most);
-  return given != 0 ? given : std::min(ThreadPool::available_cores(), most);
-}
-
-bool same_file(const fs::path& a, const fs::path& b) {
-  std::error_code ignored;
-  return !fs::is_other(a, ignored) && fs::weakly_canonical(fs::absolute(a), ignored) ==
-                                          fs::weakly_canonical(fs::absolute(b), ignored);
-}
-
-void check_distinct_outputs(const Arguments& arguments) {
-  for (const auto& [a, b] :
-       {std::pair{"json", "command-log"}, {"html", "command-log"}, {"json", "html"}}) {
-    const std::string first = arguments.value(a);
-    const std::string second = arguments.value(b);
-    if (!first.empty() && !second.empty() && same_file(first, second)) {
-      throw InputError(fmt::format("--{} and --{} both name {}", a, b, second));
-    }
-  }
-}
-
-void open_command_log(const Arguments& arguments, Outputs& outputs, Scenario& scenario) {
-  const std::string path = arguments.value("command-log");
-  if (path.empty()) return;
-  if (path == "-") throw InputError("--command-log needs a file; standard output has the results");
-  if (scenario.hardware.fidelity != hbm::Fidelity::cycle) {
-    throw InputError("--command-log needs --fidelity cycle; at `fast` no single command is issued");
-  }
-  scenario.hardware.command_log = &outputs.open(path);
-}
 
 ExitStatus run_command(const Arguments& arguments, Outputs& outputs) {
   Scenario scenario = load_scenario(arguments.operands.front(), arguments.overrides);
@@ -65,6 +33,7 @@ ExitStatus run_command(const Arguments& arguments, Outputs& outputs) {
   if (page_file) outputs.check(page);
   check_distinct_outputs(arguments);
   open_command_log(arguments, outputs, scenario);
+  const TraceFile trace(arguments, outputs, scenario);
 
   const Report report = [&] {
     Progress progress(stderr);
@@ -75,6 +44,8 @@ ExitStatus run_command(const Arguments& arguments, Outputs& outputs) {
   std::exception_ptr failure;
   try {
     if (json_file) outputs.open(json) << to_json(report);
+    outputs.commit();
+    trace.write(outputs);
     outputs.commit();
     if (page_file) outputs.write(page, html::run_page(report));
   } catch (const InputError&) {
@@ -141,6 +112,16 @@ ExitStatus measure_command(const Arguments& arguments, Outputs& outputs) {
 
 ExitStatus compile_command(const Arguments& arguments, Outputs& outputs) {
   Scenario scenario = load_scenario(arguments.operands.front(), arguments.overrides);
+  check_distinct_outputs(arguments);
+  if (const std::string file = arguments.value("program"); !file.empty()) {
+    if (io::lower_case(std::filesystem::path(file).extension().string()) != ".fhe") {
+      throw InputError(fmt::format("--program is {}; the name must end in .fhe", file));
+    }
+    outputs.check(file);
+    const auto workload =
+        workloads::find(scenario.workload.name).make(workload_options(scenario), scenario.ckks);
+    workloads::write_program(*workload, file, scenario.hardware.data);
+  }
   scenario.hardware.fidelity = hbm::Fidelity::fast;
   scenario.hardware.data = false;
   scenario.hardware.fault = hbm::Fault::none;
@@ -181,7 +162,8 @@ const std::vector<Command>& commands() {
   static const std::vector<Command> all = {
       {"run",
        "SCENARIO",
-       {"set", "fidelity", "data", "no-data", "threads", "json", "html", "command-log"},
+       {"set", "fidelity", "data", "no-data", "threads", "json", "html", "command-log", "trace",
+        "trace-filter", "trace-window"},
        "Run a workload on the simulated machine, and check its result",
        run_command},
       {"verify",
@@ -191,9 +173,22 @@ const std::vector<Command>& commands() {
        verify_command},
       {"compile",
        "SCENARIO",
-       {"set", "bbops"},
+       {"set", "bbops", "program", "data", "no-data"},
        "Print a workload's stages, their placement and the bottleneck",
        compile_command},
+      {"asm", "FILE", {"set", "bbops"}, "Assemble a bbop program into FILE.bbop", asm_command},
+      {"disasm", "FILE", {}, "Print a bbop file as text that `asm` accepts", disasm_command},
+      {"exec",
+       "FILE",
+       {"set", "fidelity", "data", "no-data", "threads", "json", "command-log", "trace",
+        "trace-filter", "trace-window"},
+       "Run a bbop program, as text or as a bbop file",
+       exec_command},
+      {"microcode",
+       "BBOP...",
+       {"set"},
+       "List a bbop's micro-program with its cycles, as in `microcode ntt log_n=12`",
+       microcode_command},
       {"measure",
        "",
        {"set", "json"},

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "fhemem/platform/exec.hpp"
 #include "fhemem/platform/measure.hpp"
 #include "fhemem/platform/report/report.hpp"
 #include "fhemem/platform/scenario/keys.hpp"
@@ -25,6 +26,15 @@ json::array array_of(const Range& range) {
 json::object object_of(const std::map<std::string, uint64_t>& counts) {
   json::object object;
   for (const auto& [name, count] : counts) object[name] = count;
+  return object;
+}
+
+json::object counts_object(const hbm::Counters& counters, json::object object = {}) {
+  object["bbops"] = object_of(counters.bbops);
+  object["commands"] = object_of(counters.commands);
+  object["dram"] = object_of(counters.dram);
+  object["activity"] = object_of(counters.activity);
+  object["cycles"] = object_of(counters.cycles);
   return object;
 }
 
@@ -234,12 +244,7 @@ std::string to_json(const Report& report) {
   root["stalls"] = json::object{{"alone", stalls_object(stalls_alone(report))},
                                 {"full", stalls_object(stalls_when_full(report))}};
   add_cost(report, root);
-  root["counts"] = json::object{{"ops", object_of(report.ops)},
-                                {"bbops", object_of(report.counters.bbops)},
-                                {"commands", object_of(report.counters.commands)},
-                                {"dram", object_of(report.counters.dram)},
-                                {"activity", object_of(report.counters.activity)},
-                                {"cycles", object_of(report.counters.cycles)}};
+  root["counts"] = counts_object(report.counters, {{"ops", object_of(report.ops)}});
   root["host"] = json::object{{"wall_s", report.host.wall_s},
                               {"simulate_s", report.host.simulate_s},
                               {"peak_rss_bytes", report.host.peak_rss_bytes},
@@ -248,6 +253,29 @@ std::string to_json(const Report& report) {
 
   std::string out;
   print(json::value(std::move(root)), "", out);
+  return out + '\n';
+}
+
+std::string to_json(const Execution& execution) {
+  json::array readings;
+  for (const runtime::Reading& reading : execution.readings) {
+    json::object entry{{"row", reading.directive.row}, {"words", array_of(reading.words)}};
+    if (!reading.directive.words.empty()) entry["expected"] = array_of(reading.directive.words);
+    readings.push_back(std::move(entry));
+  }
+  const Measured& cost = execution.cost;
+  const json::value root = json::object{
+      {"format", report_format},
+      {"version", FHEMEM_VERSION},
+      {"scenario", scenario_object(execution.scenario)},
+      {"time", json::object{{"latency_s", cost.seconds}}},
+      {"stalls",
+       json::object{{"alone", stalls_object(stalls(execution.scenario, cost.counters, cost.cpu))}}},
+      {"energy", json::object{{"total_j", execution.energy_j()}}},
+      {"counts", counts_object(cost.counters)},
+      {"check", json::object{{"status", execution.status()}, {"readings", std::move(readings)}}}};
+  std::string out;
+  print(root, "", out);
   return out + '\n';
 }
 

@@ -10,36 +10,15 @@
 #include "fhemem/platform/cost/cost.hpp"
 #include "fhemem/platform/report/mapping.hpp"
 #include "fhemem/platform/scenario/scenario.hpp"
+#include "fhemem/sw/runtime/check.hpp"
 
 namespace fhemem::platform {
 
 constexpr int report_format = 1;
 
-// What became of one input.
-struct Outcome {
-  std::vector<double> decrypted;
-  std::vector<double> expected;
-  std::optional<int> label;
-  std::vector<workloads::Metric> metrics = {};
-};
-
-// The decrypted results against the same computation unencrypted.
-struct Check {
-  std::vector<Outcome> outcomes;         // none without data
-  std::vector<std::string> class_names;  // of a classifier
-  double tolerance = 0;
-  std::string digest;
-
-  double max_abs_error() const;
-  double mean_abs_error() const;
-  // How many inputs a classifier puts in the same class as it does unencrypted.
-  size_t agreeing_classes() const;
-  bool failed() const;
-  std::string_view status() const;
-};
-
-// The index of the highest score.
-size_t best_class(const std::vector<double>& scores);
+using runtime::best_class;
+using runtime::Check;
+using runtime::Outcome;
 
 // What one run found. Times and counts are those of its first input.
 struct Report {
@@ -87,6 +66,9 @@ struct Stalls {
   double queue_empty_s = 0;  // summed over controllers
   double list_bytes = 0;
 };
+// The counters cover so many inputs.
+Stalls stalls(const Scenario& scenario, const hbm::Counters& counters, const host::TimeSpent& cpu,
+              double inputs = 1);
 Stalls stalls_alone(const Report& report);
 // With the machine full, if that was simulated.
 std::optional<Stalls> stalls_when_full(const Report& report);

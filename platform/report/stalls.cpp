@@ -6,16 +6,15 @@
 #include "fhemem/platform/report/text.hpp"
 
 namespace fhemem::platform {
-namespace {
 
-// The counters cover so many inputs.
-Stalls stalls(const Scenario& scenario, const hbm::Counters& counters, double inputs) {
+Stalls stalls(const Scenario& scenario, const hbm::Counters& counters, const host::TimeSpent& cpu,
+              double inputs) {
   double bbops = 0;
   for (const auto& [name, count] : counters.bbops) bbops += static_cast<double>(count);
   const auto per_input = [&](const hbm::Counters::Map& map, const char* name) {
     return map.contains(name) ? static_cast<double>(map.at(name)) / inputs : 0;
   };
-  return {.cpu = {},
+  return {.cpu = cpu,
           .late_bbops = per_input(counters.activity, "late_bbops") * inputs / std::max(1.0, bbops),
           .queue_empty_s =
               per_input(counters.cycles, "queue_empty") / (scenario.hardware.clock_mhz * 1e6),
@@ -23,18 +22,14 @@ Stalls stalls(const Scenario& scenario, const hbm::Counters& counters, double in
           .list_bytes = per_input(counters.activity, "host_bits") / 8};
 }
 
-}  // namespace
-
 Stalls stalls_alone(const Report& report) {
-  Stalls alone = stalls(report.scenario, report.counters, 1);
-  alone.cpu = report.cpu;
-  return alone;
+  return stalls(report.scenario, report.counters, report.cpu);
 }
 
 std::optional<Stalls> stalls_when_full(const Report& report) {
   const Steady& steady = report.steady;
   if (!steady.rehearsed || steady.seconds == 0) return std::nullopt;
-  Stalls full = stalls(report.scenario, steady.counters, steady.inputs);
+  Stalls full = stalls(report.scenario, steady.counters, {}, steady.inputs);
   for (const auto& [name, part] : host::uses) {
     full.cpu.*part = steady.cpu.*part / steady.seconds * report.time.interval_s;
   }

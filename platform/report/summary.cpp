@@ -4,6 +4,7 @@
 #include <cmath>
 #include <tuple>
 
+#include "fhemem/platform/exec.hpp"
 #include "fhemem/platform/measure.hpp"
 #include "fhemem/platform/report/report.hpp"
 #include "fhemem/platform/report/scores.hpp"
@@ -162,6 +163,39 @@ std::string summary(const Measurements& measurements) {
                         links->sustained_bytes_per_s / tera));
   }
   return text;
+}
+
+std::string summary(const Execution& execution) {
+  const isa::Geometry& geometry = execution.scenario.hardware.geometry;
+  std::string text;
+  for (const auto& [directive, words] : execution.readings) {
+    const isa::RowAddress at = directive.row;
+    const std::string place =
+        fmt::format("{}:{}:{}", isa::bank_of(at), geometry.subarray_of(at), geometry.row_of(at));
+    const auto [found, wanted] = std::ranges::mismatch(words, directive.words);
+    if (directive.kind == assembler::Directive::Kind::print) {
+      std::string values;
+      for (const uint64_t value : words)
+        values += fmt::format("{}{}", values.empty() ? "" : " ", value);
+      text += row(place, values);
+    } else if (found != words.end()) {
+      text += row(place, fmt::format("FAIL: word {} is {}, and {} is expected",
+                                     found - words.begin(), *found, *wanted));
+    }
+  }
+  if (!text.empty()) text += '\n';
+  const Measured& cost = execution.cost;
+  text +=
+      row("Fidelity", word(execution.scenario, "fidelity") +
+                          (execution.scenario.hardware.data ? ", with data" : ", without data"));
+  if (execution.status() == "pass" || execution.failed()) {
+    text += row("Check", execution.failed() ? "FAIL" : "pass: every .expect holds");
+  }
+  return text +
+         row("Simulated time", duration(cost.seconds) + ", without the directives' transfers") +
+         row("Energy", energy(execution.energy_j()) + ", with the whole machine's background") +
+         row("Bbops", breakdown(cost.counters.bbops)) +
+         row("Commands", breakdown(cost.counters.commands));
 }
 
 std::string summary(const Report& report) {

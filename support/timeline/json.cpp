@@ -13,7 +13,7 @@ namespace {
 
 using Data = Timeline::Data;
 
-std::string quoted(std::string_view text) {
+std::string in_quotes(std::string_view text) {
   std::string out = "\"";
   for (const char c : text) {
     const bool plain = static_cast<unsigned char>(c) >= ' ' && c != '"' && c != '\\';
@@ -46,7 +46,7 @@ void write_slices(const Data& data, std::span<const Data::Span> spans, uint32_t 
     const int64_t start = nanoseconds(span.start);
     out << fmt::format(
         ",\n{{\"ph\":\"X\",\"name\":{},\"pid\":{},\"tid\":{},\"ts\":{},\"dur\":{}{}}}",
-        quoted(data.labels[span.label]), process, lane->thread, microseconds(start),
+        in_quotes(data.labels[span.label]), process, lane->thread, microseconds(start),
         microseconds(nanoseconds(span.end) - start),
         span.row == Timeline::no_row ? ""
                                      : fmt::format(",\"args\":{{\"row\":\"{:#x}\"}}", span.row));
@@ -57,7 +57,7 @@ void write_counter(const Data& data, std::span<const Data::Span> spans, uint32_t
                    std::ostream& out) {
   const std::vector<Data::Change> changes =
       Data::changes(spans.data(), spans.data() + spans.size());
-  const std::string name = quoted(data.labels[spans.front().label]);
+  const std::string name = in_quotes(data.labels[spans.front().label]);
   int64_t open = 0;
   for (size_t i = 0; i < changes.size(); ++i) {
     open += changes[i].begins ? 1 : -1;
@@ -82,7 +82,7 @@ void Timeline::write_json(std::ostream& out) const {
     const uint32_t process = first->track + 1;
     out << fmt::format(
         ",\n{{\"ph\":\"M\",\"name\":\"process_name\",\"pid\":{},\"args\":{{\"name\":{}}}}}",
-        process, quoted(track.name));
+        process, in_quotes(track.name));
     track.counter ? write_counter(*data_, {first, last}, process, out)
                   : write_slices(*data_, {first, last}, process, threads, out);
     first = last;

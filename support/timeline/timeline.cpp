@@ -125,6 +125,11 @@ void Timeline::check_filter() const {
   }
 }
 
+bool Timeline::empty() const {
+  return std::ranges::none_of(data_->spans,
+                              [this](const Data::Span& s) { return s.start < data_->to; });
+}
+
 double Timeline::cut_short_at_s() const {
   return data_->cut_short ? static_cast<double>(data_->to) * 1e-12 : HUGE_VAL;
 }

@@ -22,11 +22,6 @@ void check_size(size_t words, isa::LimbShape shape) {
 
 Driver::Driver(HostInterface& host, bool data) : host_(host), data_(data), queues_(host) {}
 
-DmaRegion Driver::region(isa::RowAddress address, uint32_t rows) const {
-  return {isa::byte_address(address), uint64_t{rows} * isa::bytes_per_row,
-          uint64_t{geometry().rows_per_subarray()} * isa::bytes_per_row};
-}
-
 void Driver::resize_buffers(isa::LimbShape shape) {
   image_.resize(shape.words());
   if (data_) positions_.resize(shape.words());
@@ -37,7 +32,7 @@ void Driver::load_tables(const mapper::Mapping& mapping) {
   image_.resize(size_t{isa::twiddle_table::rows} * isa::words_per_row * shape.subarrays());
   const auto load = [&](isa::RowAddress address, uint64_t q, uint64_t root) {
     if (data_) isa::positions_to_image(shape, isa::twiddle_table::build(shape, q, root), image_);
-    host_.dma_write(region(address, isa::twiddle_table::rows), image_);
+    host_.dma_write(set_region(geometry(), address, isa::twiddle_table::rows), image_);
   };
   for (const auto& unit : mapping.plan().homes.tables) {
     for (const mapper::PlacedLimb& tables : unit) {
@@ -64,14 +59,18 @@ void Driver::write(const mapper::Mapping& mapping, mapper::PlacedLimb limb, Form
     const uint64_t q = mapping.modulus(limb.prime);
     arith::mul_const(image_, image_, arith::to_montgomery(1, q), q);
   }
-  host_.dma_write(region(mapping.plan().physical(limb.address, pipeline), shape.rows()), image_);
+  host_.dma_write(
+      set_region(geometry(), mapping.plan().physical(limb.address, pipeline), shape.rows()),
+      image_);
 }
 
 void Driver::read(const mapper::Mapping& mapping, mapper::PlacedLimb limb, Form form,
                   std::span<uint64_t> words, uint32_t pipeline) {
   const isa::LimbShape shape = mapping.shape();
   resize_buffers(shape);
-  host_.dma_read(region(mapping.plan().physical(limb.address, pipeline), shape.rows()), image_);
+  host_.dma_read(
+      set_region(geometry(), mapping.plan().physical(limb.address, pipeline), shape.rows()),
+      image_);
   if (!data_) return;
   check_size(words.size(), shape);
   const uint64_t q = mapping.modulus(limb.prime);

@@ -51,7 +51,6 @@ class Driver {
   void finish() { queues_.finish(); }
 
  private:
-  DmaRegion region(isa::RowAddress address, uint32_t rows) const;
   void resize_buffers(isa::LimbShape shape);
 
   HostInterface& host_;

@@ -7,6 +7,13 @@
 
 namespace fhemem::driver {
 
+// So many rows of each subarray of a set.
+constexpr DmaRegion set_region(const isa::Geometry& geometry, isa::RowAddress first,
+                               uint32_t rows) {
+  return {isa::byte_address(first), uint64_t{rows} * isa::bytes_per_row,
+          uint64_t{geometry.rows_per_subarray()} * isa::bytes_per_row};
+}
+
 // Calls send(channel, bbop) for each controller that takes a part of a bbop: that of its source if
 // it is a move between two, and then that of its result.
 template <typename Send>

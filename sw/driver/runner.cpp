@@ -5,6 +5,7 @@
 
 #include "fhemem/arith/modular.hpp"
 #include "fhemem/arith/primes.hpp"
+#include "fhemem/support/error.hpp"
 #include "fhemem/sw/mapper/lowering/lower.hpp"
 
 namespace fhemem::driver {
@@ -77,7 +78,7 @@ Runner::Runner(Driver& driver, const trace::Program& program, const mapper::Mapp
   const isa::Geometry& actual = driver.geometry();
   if (planned.aspect_ratio != actual.aspect_ratio || planned.stacks != actual.stacks ||
       planned.channels_per_stack != actual.channels_per_stack) {
-    throw std::invalid_argument("the program was mapped for another memory");
+    throw InputError("the program was mapped for a memory of another geometry");
   }
 }
 

@@ -12,14 +12,14 @@ if(FHEMEM_TLM_EXAMPLES)
   set_target_properties(accellera_examples PROPERTIES CXX_STANDARD 17)
   target_include_directories(accellera_examples SYSTEM PUBLIC ${FHEMEM_TLM_EXAMPLES}/include)
   target_compile_options(accellera_examples PRIVATE -O0 -w -fno-sanitize=undefined)
-  target_link_libraries(accellera_examples PUBLIC PkgConfig::SystemC)
+  target_link_libraries(accellera_examples PUBLIC fhemem::systemc)
   target_link_libraries(test_cosim PRIVATE accellera_examples)
   set_source_files_properties(accellera_test.cpp PROPERTIES
                               COMPILE_DEFINITIONS FHEMEM_HAS_ACCELLERA_EXAMPLES)
 endif()
 
 set(libraries support arith isa models_tlm models_nmu models_interconnect models_hbm host sw_ckks
-    sw_trace sw_mapper sw_driver sw_io sw_library sw_programs sw_workloads)
+    sw_trace sw_mapper sw_driver sw_io sw_library sw_programs sw_workloads sw_assembler sw_runtime)
 list(TRANSFORM libraries REPLACE ".+" "$<TARGET_FILE:fhemem::\\0>")
 add_test(NAME Libraries.HoldNoGlobalStateAndSetNoResolution
          COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_libraries ${PROJECT_SOURCE_DIR} ${libraries})

@@ -1,12 +1,12 @@
-#include "fhemem/host/host.hpp"
-
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include <array>
+#include <cmath>
 #include <cstring>
 #include <numeric>
 
+#include "fhemem/host/parts.hpp"
 #include "fhemem/host/payload.hpp"
 #include "fhemem/host/time.hpp"
 #include "fhemem/isa/registers.hpp"
@@ -74,6 +74,12 @@ struct MockMemory : sc_core::sc_module {
     }
     hook(payload, delay);
   }
+};
+
+// A host whose parts the tests can reach.
+struct Host : sc_core::sc_module, Parts {
+  Host(const sc_core::sc_module_name& name, const Config& config, Software software)
+      : sc_module(name), Parts(config, std::move(software)) {}
 };
 
 struct HostTest : testing::Test {
@@ -146,6 +152,90 @@ TEST_F(HostTest, FullQueueHoldsTheCpu) {
   };
   EXPECT_EQ(post(3), ns(504));
   EXPECT_THAT(memory.arrivals, ElementsAre(ns(105), ns(109), ns(605)));
+}
+
+// In nanoseconds, in the order of `uses`.
+std::vector<double> parts_of(const TimeSpent& spent) {
+  std::vector<double> parts;
+  for (const auto& [name, part] : uses) parts.push_back(std::round(spent.*part * 1e9));
+  return parts;
+}
+
+// With one posted write at a time, the second waits for the first to cross the bus at 105 ns, and
+// then for its queue.
+TEST_F(HostTest, TellsTheBusFromTheQueue) {
+  config.posted_writes = 1;
+  memory.hook = [](auto&, sc_time& delay) { delay += ns(1000); };
+  EXPECT_EQ(post(2), ns(1109));
+  EXPECT_THAT(parts_of(host->cpu.time_spent()), ElementsAre(8, 1000, 101, 0, 0, 0, 0, 0));
+}
+
+// Three entries and a doorbell take 23 ns, which arrives at 124. The engine reads three beats in
+// 253 ns, and writes them in 103.
+TEST_F(HostTest, ARingDeliversItsBbopsInOneBurst) {
+  config.submission = Submission::ring;
+  memory.hook = [](auto& payload, auto&) {
+    EXPECT_EQ(payload.get_address(), queue);
+    EXPECT_EQ(payload.get_data_length(), 96U);
+    EXPECT_EQ(payload.get_streaming_width(), 32U);
+  };
+  post(3);
+  EXPECT_THAT(memory.arrivals, ElementsAre(ns(480)));
+  EXPECT_THAT(parts_of(host->cpu.time_spent()), ElementsAre(23, 0, 0, 0, 0, 0, 0, 0));
+}
+
+// The doorbell ends at 22 ns and arrives at 123. The burst arrives at 477, and its count reaches
+// the RAM 151 ns later.
+TEST_F(HostTest, AFullRingStallsTheCpuAndKeepsItsOrder) {
+  config.submission = Submission::ring;
+  config.ring_entries = 2;
+  std::vector<int> delivered;
+  memory.hook = [&](auto& payload, auto&) {
+    for (unsigned i = 0; i < payload.get_data_length(); i += 32) {
+      delivered.push_back(payload.get_data_ptr()[i]);
+    }
+  };
+  run([this](HostInterface& cpu) {
+    for (uint8_t i = 1; i <= 7; ++i) {
+      cpu.post(queue, {i});
+      if (i != 3) continue;
+      EXPECT_THAT(parts_of(host->cpu.time_spent()), ElementsAre(23, 0, 0, 606, 0, 0, 0, 0));
+    }
+  });
+  EXPECT_THAT(delivered, ElementsAre(1, 2, 3, 4, 5, 6, 7));
+}
+
+TEST_F(HostTest, AFullQueueHoldsUpNoOtherRing) {
+  config.submission = Submission::ring;
+  std::vector<uint64_t> done;
+  memory.hook = [&](auto& payload, auto&) {
+    if (payload.get_address() == queue) sc_core::wait(ns(9000));
+    done.push_back(payload.get_address());
+  };
+  run([](HostInterface& cpu) {
+    cpu.post(queue, {});
+    cpu.post(isa::reg::controller(4), {});
+  });
+  EXPECT_THAT(done, ElementsAre(isa::reg::controller(4), queue));
+}
+
+// A poll and its pause take 421 ns. The thirteenth arrives at 5172, and is back 101 ns later.
+TEST_F(HostTest, PollingNoticesAtTheNextRead) {
+  config.completion = Completion::poll;
+  memory.hook = [this](auto& payload, auto&) {
+    if (memory.arrivals.size() == 1) memory.raise.notify(ns(5000) - sc_core::sc_time_stamp());
+    if (memory.arrivals.back() < ns(5000)) std::memset(payload.get_data_ptr(), 0, 8);
+  };
+  EXPECT_EQ(run([](HostInterface& cpu) { EXPECT_EQ(cpu.wait_for_status(), 42U); }), ns(5273));
+  EXPECT_THAT(parts_of(host->cpu.time_spent()), ElementsAre(0, 0, 0, 0, 5000, 273, 0, 0));
+}
+
+TEST_F(HostTest, PollingADeadMemoryEnds) {
+  config.completion = Completion::poll;
+  memory.hook = [](auto& payload, auto&) { std::memset(payload.get_data_ptr(), 0, 8); };
+  run([](HostInterface& cpu) { cpu.wait_for_status(); });
+  EXPECT_FALSE(host->cpu.finished());
+  EXPECT_THAT(host->cpu.waiting_for(), HasSubstr("polls"));
 }
 
 TEST_F(HostTest, RefusedBbopIsNoException) {

@@ -195,7 +195,7 @@ TEST(Deadlock, SaysWhoWaitsForWhat) {
 
 TEST(Errors, AnIllegalBbopSetsTheErrorRegisterAndLeavesMemoryAlone) {
   const std::vector<std::pair<Bbop, BbopError>> cases = {
-      {{static_cast<Opcode>(17), 8, 0, 0, 2, 4, q}, BbopError::opcode},
+      {{static_cast<Opcode>(18), 8, 0, 0, 2, 4, q}, BbopError::opcode},
       {{Opcode::add, 18, 0, 0, 2, 4, q}, BbopError::ring_size},
       {{Opcode::add, 8, 0, 0, at(32), 4, q}, BbopError::address},
       {{.op = Opcode::signal, .a = 2}, BbopError::address},

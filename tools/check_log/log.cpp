@@ -215,7 +215,7 @@ class Reader {
     e.extra = static_cast<uint16_t>(f_.integer("log_n", 7, 17));
     e.other = subarray_here("a");
     e.value = subarray_here("b");
-    f_.ignore({"dst", "width", "modulus", "imm"});
+    f_.ignore({"opcode", "dst", "width", "modulus", "imm"});
     return Kind::begin;
   }
 

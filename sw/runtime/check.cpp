@@ -1,9 +1,9 @@
+#include "fhemem/sw/runtime/check.hpp"
+
 #include <algorithm>
 #include <cmath>
 
-#include "fhemem/platform/report/report.hpp"
-
-namespace fhemem::platform {
+namespace fhemem::runtime {
 
 size_t best_class(const std::vector<double>& scores) {
   return static_cast<size_t>(std::ranges::max_element(scores) - scores.begin());
@@ -48,4 +48,4 @@ std::string_view Check::status() const {
   return failed() ? "fail" : "pass";
 }
 
-}  // namespace fhemem::platform
+}  // namespace fhemem::runtime

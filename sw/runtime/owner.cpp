@@ -1,12 +1,19 @@
-#include "fhemem/platform/owner.hpp"
+#include "fhemem/sw/runtime/owner.hpp"
 
-namespace fhemem::platform {
+namespace fhemem::runtime {
 
-Owner::Owner(const Scenario& scenario, const workloads::Workload& workload)
+Owner::Owner(const workloads::Workload& workload, uint64_t seed, uint32_t threads)
     : workload_(workload),
       dataset_(workload.load()),
-      pool_(scenario.hardware.threads),
-      client_(workload.program().parameters, scenario.seed, &pool_) {}
+      pool_(threads),
+      client_(workload.program().parameters, seed, &pool_) {}
+
+Check Owner::blank_check() const {
+  return {.outcomes = {},
+          .class_names = dataset_.class_names,
+          .tolerance = dataset_.tolerance.value_or(workload_.tolerance()),
+          .digest = {}};
+}
 
 std::vector<ckks::Ciphertext> Owner::encrypt(size_t index) {
   workloads::Sample sample = dataset_.sample(index);
@@ -35,4 +42,4 @@ void Owner::decrypt(const std::vector<ckks::Ciphertext>& outputs, Check& check) 
   check.digest = digest_.hex();
 }
 
-}  // namespace fhemem::platform
+}  // namespace fhemem::runtime

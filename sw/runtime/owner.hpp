@@ -2,20 +2,23 @@
 
 #include <deque>
 
-#include "fhemem/platform/report/report.hpp"
 #include "fhemem/support/thread_pool.hpp"
 #include "fhemem/sw/ckks/client.hpp"
 #include "fhemem/sw/ckks/digest.hpp"
+#include "fhemem/sw/runtime/check.hpp"
 
-namespace fhemem::platform {
+namespace fhemem::runtime {
 
 // The owner of the data and of the secret key. A run without data has none.
 class Owner {
  public:
-  Owner(const Scenario& scenario, const workloads::Workload& workload);
+  Owner(const workloads::Workload& workload, uint64_t seed, uint32_t threads);
 
   const workloads::Dataset& dataset() const { return dataset_; }
   const ckks::Client& client() const { return client_; }
+
+  // With its tolerance and class names, and no outcome yet.
+  Check blank_check() const;
 
   std::vector<ckks::Ciphertext> encrypt(size_t index);
   // Takes results in the order in which their inputs were encrypted.
@@ -31,4 +34,4 @@ class Owner {
   ckks::Digest digest_;
 };
 
-}  // namespace fhemem::platform
+}  // namespace fhemem::runtime

@@ -1,0 +1,52 @@
+#include "fhemem/platform/exec.hpp"
+
+#include <algorithm>
+
+#include "fhemem/platform/cost/cost.hpp"
+
+namespace fhemem::platform {
+namespace {
+
+void add(Measured& sum, const Measured& part) {
+  sum.seconds += part.seconds;
+  for (const auto& [name, use] : host::uses) sum.cpu.*use += part.cpu.*use;
+  for (const auto map : {&hbm::Counters::bbops, &hbm::Counters::commands, &hbm::Counters::dram,
+                         &hbm::Counters::activity, &hbm::Counters::cycles}) {
+    for (const auto& [name, count] : part.counters.*map) (sum.counters.*map)[name] += count;
+  }
+}
+
+}  // namespace
+
+double Execution::energy_j() const {
+  if (cost.seconds == 0) return 0;
+  return cost::assess(scenario.hardware, scenario.cost, cost.counters, 1, cost.seconds)
+      .energy_j.total();
+}
+
+bool Execution::failed() const { return std::ranges::any_of(readings, &runtime::Reading::failed); }
+
+std::string_view Execution::status() const {
+  if (!scenario.hardware.data) return "no-data";
+  if (failed()) return "fail";
+  const auto expects = [](const runtime::Reading& reading) {
+    return reading.directive.kind == assembler::Directive::Kind::expect;
+  };
+  return std::ranges::any_of(readings, expects) ? "pass" : "none";
+}
+
+Execution exec(const Scenario& scenario, const assembler::Program& program) {
+  Execution execution{scenario, {}, {}};
+  simulate(scenario, [&](Machine& machine) {
+    execution.cost = machine.measure([] {});
+    execution.readings =
+        runtime::execute(program, machine.host(), [&](const std::function<void()>& stretch) {
+          add(execution.cost, machine.measure(stretch));
+        });
+    machine.finish_data_work();
+  });
+  if (!scenario.hardware.data) execution.readings.clear();
+  return execution;
+}
+
+}  // namespace fhemem::platform
