@@ -1,5 +1,5 @@
 // Adds a bbop to the memory. A rescale ends each limb with `sub` and then `mul_const`, which
-// activates five rows for each row of the result. The fused `sub_scale` activates three.
+// activates four rows for each row of the result. The fused `sub_scale` activates three.
 //
 // With the argument --list, it prints the new micro-program.
 #include <cstdlib>
