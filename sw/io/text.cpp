@@ -41,8 +41,8 @@ std::optional<Encoding> detect(std::string_view bytes) {
   return std::nullopt;
 }
 
-std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding) {
-  iconv_t opened = iconv_open("UTF-8", encoding);
+std::optional<std::string> convert(std::string_view bytes, const char* from, const char* to) {
+  iconv_t opened = iconv_open(to, from);
   if (reinterpret_cast<intptr_t>(opened) == -1) return std::nullopt;
   const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
   std::string text(3 * bytes.size(), '\0');    // Windows-1252 grows most, to three bytes for one
@@ -55,15 +55,23 @@ std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding)
   return text;
 }
 
+// From UTF-8 to UTF-8, glibc would pass sequences beyond U+10FFFF.
+bool is_utf8(std::string_view bytes) {
+  return std::ranges::all_of(bytes, [](char c) { return (c & 0x80) == 0; }) ||
+         convert(bytes, "UTF-8", "UTF-16LE");
+}
+
 std::string as_utf8(std::string_view bytes, std::string_view name) {
   const std::optional<Encoding> encoding = detect(bytes);
-  if (!encoding && std::ranges::all_of(bytes, [](char c) { return (c & 0x80) == 0; })) {
-    return std::string(bytes);
+  if (encoding) bytes.remove_prefix(encoding->mark.size());
+  std::optional<std::string> text;
+  if (encoding && encoding->name != "UTF-8"sv) {
+    text = convert(bytes, encoding->name, "UTF-8");
+  } else if (is_utf8(bytes)) {
+    text = bytes;
   }
-  auto text = encoding ? to_utf8(bytes.substr(encoding->mark.size()), encoding->name)
-                       : to_utf8(bytes, "UTF-8");
   for (const char* code_page : {"WINDOWS-1252", "ISO-8859-1"}) {
-    if (!text && !encoding) text = to_utf8(bytes, code_page);
+    if (!text && !encoding) text = convert(bytes, code_page, "UTF-8");
   }
   if (!text) {
     throw InputError(fmt::format("{}: the file is not valid {} text", name,
@@ -74,7 +82,7 @@ std::string as_utf8(std::string_view bytes, std::string_view name) {
 
 }  // namespace
 
-bool is_unicode(std::string_view bytes) { return detect(bytes) || to_utf8(bytes, "UTF-8"); }
+bool is_unicode(std::string_view bytes) { return detect(bytes) || is_utf8(bytes); }
 
 std::string decode_text(std::string_view bytes, std::string_view name) {
   if (const std::string_view format = binary_format(bytes); !format.empty()) {
