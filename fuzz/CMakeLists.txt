@@ -41,8 +41,10 @@ if(FHEMEM_FUZZ)
   foreach(name fields grid process result store)
     list(APPEND sources ${platform}/sweep/${name}.cpp)
   endforeach()
-  add_library(fuzz_platform STATIC ${sources} ${PROJECT_SOURCE_DIR}/models/hbm/config.cpp
-                                   ${PROJECT_BINARY_DIR}/generated/builtin_scenarios.cpp)
+  foreach(name config micro/custom timing/rules)  # for hbm::validate()
+    list(APPEND sources ${PROJECT_SOURCE_DIR}/models/hbm/${name}.cpp)
+  endforeach()
+  add_library(fuzz_platform STATIC ${sources} ${PROJECT_BINARY_DIR}/generated/builtin_scenarios.cpp)
   target_include_directories(fuzz_platform
                              PUBLIC $<TARGET_PROPERTY:fhemem_platform,INCLUDE_DIRECTORIES>)
   target_compile_definitions(fuzz_platform

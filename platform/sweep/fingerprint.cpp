@@ -14,6 +14,7 @@
 #include "fhemem/platform/scenario/keys.hpp"
 #include "fhemem/platform/sweep/store.hpp"
 #include "fhemem/support/error.hpp"
+#include "fhemem/sw/programs/context.hpp"
 
 namespace fhemem::platform::sweep {
 namespace {
@@ -77,15 +78,20 @@ std::string hash_path(const fs::path& path) {
 
 std::string Fingerprinter::id(Scenario scenario) {
   std::string text = build_ + '\n';
-  for (const Key& key : keys(scenario)) {
-    text += fmt::format("{}={}\n", key.name, to_toml(key.value));
-    if (key.kind != Key::Kind::path) continue;
-    const auto& path = std::get<std::string>(key.value);
+  const auto add_contents = [&](const std::string& path) {
     std::error_code ignored;
     // A run without data needs no inputs or weights.
-    if (path.empty() || (!scenario.hardware.data && !fs::exists(path, ignored))) continue;
+    if (path.empty() || (!scenario.hardware.data && !fs::exists(path, ignored))) return;
     if (!hashes_.contains(path)) hashes_.emplace(path, hash_path(path));
     text += hashes_.at(path) + '\n';
+  };
+  for (const Key& key : keys(scenario)) {
+    text += fmt::format("{}={}\n", key.name, to_toml(key.value));
+    if (key.kind == Key::Kind::path) add_contents(std::get<std::string>(key.value));
+  }
+  if (const fs::path& program = scenario.workload.program; !program.empty()) {
+    if (!named_.contains(program)) named_.emplace(program, programs::named_files(program));
+    for (const fs::path& file : named_.at(program)) add_contents(file);
   }
   return hash_text(text).substr(0, id_digits);
 }

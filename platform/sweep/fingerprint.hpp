@@ -18,7 +18,7 @@ inline bool is_id(std::string_view text) {
 std::string hash_path(const std::filesystem::path& path);
 
 // Names all that decides a result: the program, each key's value, and the contents of the files
-// that the keys name. One object reads each file once.
+// that the keys or a user's program name. One object reads each file once.
 class Fingerprinter {
  public:
   // `build` is the hash of the program.
@@ -29,7 +29,8 @@ class Fingerprinter {
 
  private:
   std::string build_;
-  std::map<std::string, std::string> hashes_;  // by path
+  std::map<std::string, std::string> hashes_;                                  // by path
+  std::map<std::filesystem::path, std::vector<std::filesystem::path>> named_;  // by program
 };
 
 }  // namespace fhemem::platform::sweep

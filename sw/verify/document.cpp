@@ -90,7 +90,8 @@ Document::Document(std::string_view bytes, std::string name) : name_(std::move(n
   const std::string text = io::decode_text(bytes, name_);
   json::parse_options options;
   options.max_depth = max_depth;
-  options.allow_comments = options.allow_trailing_commas = true;
+  // Comments stay refused: Boost 1.81 reports an error in one at a place beyond the text.
+  options.allow_trailing_commas = true;
   json::basic_parser<TextNumbers> parser(options);
   json::error_code error;
   const size_t used = parser.write_some(false, text.data(), text.size(), error);

@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include "fhemem/platform/scenario/resolve.hpp"
+#include "fhemem/platform/sweep/fingerprint.hpp"
 #include "fhemem/platform/sweep/store.hpp"
 #include "input_error.hpp"
 #include "scratch_folder.hpp"
@@ -102,6 +103,23 @@ TEST_F(SavedScenario, PathsMayBeWrittenAsOnWindowsOrInAShell) {
   if (home != nullptr && *home != '\0') {
     EXPECT_EQ(inputs("'~/a.csv'"), std::filesystem::path(home) / "a.csv");
   }
+}
+
+TEST_F(SavedScenario, AProgramFileStandsForAScenario) {
+  folder.write("w.csv", "1\n2\n");
+  const auto program =
+      folder.write("My.FHE", "x = input\nw = vector \"w.csv\"\ny = mul x w\noutput y\n");
+  const Scenario scenario = load_scenario(program);
+  EXPECT_EQ(scenario.workload.name, "program");
+  EXPECT_EQ(scenario.workload.program, program);
+  EXPECT_EQ(scenario.hardware.fidelity, hbm::Fidelity::fast);
+  EXPECT_EQ(to_toml(load("workload.program = 'My.FHE'")), to_toml(scenario));
+
+  // A sweep must not reuse a result after a file of constants has changed.
+  const std::string before = sweep::Fingerprinter("").id(scenario);
+  EXPECT_EQ(sweep::Fingerprinter("").id(scenario), before);
+  folder.write("w.csv", "1\n3\n");
+  EXPECT_NE(sweep::Fingerprinter("").id(scenario), before);
 }
 
 TEST(SavedSweep, AnEditedPlanIsReadAndADamagedOneRefused) {
