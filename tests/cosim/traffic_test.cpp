@@ -310,11 +310,15 @@ class Traffic {
 };
 
 // Three initiators use nb_transport. The fourth uses DMI, and b_transport ahead of the kernel.
-// Every hop has a monitor.
-void run_four_initiators(hbm::Config config, uint32_t seed) {
+// Every hop has a monitor. --gtest_random_seed gives other traffic.
+void run_four_initiators(hbm::Config config, uint32_t seed, bool own_links = false) {
+  seed += 8 * GTEST_FLAG_GET(random_seed);
   config.queue_depth = 4;
   config.dram.refresh = true;
   hbm::BasicMemorySystem<32> memory("memory", config);
+  for (size_t stack = 0; own_links && stack < 2; ++stack) {
+    memory.link_out[stack].bind(memory.link_in[1 - stack]);
+  }
   Funnel funnel("funnel");
   sc_core::sc_vector<Initiator> cpus("cpus", 4);
   sc_core::sc_vector<Monitor> monitors("monitors", 5);
@@ -354,13 +358,17 @@ TEST(RandomTraffic, AtCycle) { run_four_initiators(small_machine(Fidelity::cycle
 TEST(RandomTraffic, AtFast) { run_four_initiators(small_machine(Fidelity::fast), 2); }
 TEST(RandomTraffic, AtCycleUnderStrict) { run_four_initiators(strict_machine(Fidelity::cycle), 3); }
 TEST(RandomTraffic, AtFastUnderStrict) { run_four_initiators(strict_machine(Fidelity::fast), 4); }
+TEST(RandomTraffic, WithOwnLinks) { run_four_initiators(small_machine(Fidelity::fast), 5, true); }
+TEST(RandomTraffic, WithOwnLinksUnderStrict) {
+  run_four_initiators(strict_machine(Fidelity::fast), 6, true);
+}
 
 // With no funnel in between, the memory itself meets every way to end a response.
 TEST(RandomTraffic, FromOneInitiator) {
   hbm::Config config = small_machine(Fidelity::fast);
   config.queue_depth = 3;
   sc_core::sc_mutex pairs;
-  simulate({config}, [&](Bench& b) { Traffic(b.cpu, 0, false, 5, pairs).run(1500); });
+  simulate({config}, [&](Bench& b) { Traffic(b.cpu, 0, false, 7, pairs).run(1500); });
 }
 
 }  // namespace
