@@ -17,9 +17,9 @@
 #define REPORT_DEFINE_GLOBALS
 #include <reporting.h>
 
-// The examples never free their payloads and their memory.
+// The examples never free their payloads, their memory, or the messages on their threads' stacks.
 extern "C" const char* __lsan_default_suppressions() {
-  return "leak:traffic_generator\nleak:memory::memory\n";
+  return "leak:traffic_generator\nleak:memory::memory\nleak:basic_stringbuf\n";
 }
 
 namespace fhemem::test {
@@ -68,7 +68,7 @@ struct Example : sc_core::sc_module {
 
   template <typename... Arguments>
   Example(const sc_core::sc_module_name& name, uint64_t first, uint64_t second,
-          Arguments... arguments)
+          const Arguments&... arguments)
       : sc_module(name),
         generator("generator", 1, first, second, 4),
         initiator("initiator", 1, arguments...) {
@@ -104,7 +104,8 @@ struct Platform : sc_core::sc_module {
   hbm::BasicMemorySystem<32> memory;
 
   template <typename... Arguments>
-  Platform(const sc_core::sc_module_name& name, const hbm::Config& config, Arguments... arguments)
+  Platform(const sc_core::sc_module_name& name, const hbm::Config& config,
+           const Arguments&... arguments)
       : sc_module(name),
         example("example", first_address, second_address, arguments...),
         memory("memory", config) {
@@ -115,7 +116,8 @@ struct Platform : sc_core::sc_module {
 
 // Their generator makes 64 accesses.
 template <typename TheirInitiator, typename... Arguments>
-void pass_at_both_fidelities(size_t transactions, size_t least_open, Arguments... arguments) {
+void pass_at_both_fidelities(size_t transactions, size_t least_open,
+                             const Arguments&... arguments) {
   Platform<TheirInitiator> cycle("cycle", small_machine(Fidelity::cycle), arguments...);
   Platform<TheirInitiator> fast("fast", small_machine(Fidelity::fast), arguments...);
   run_examples();
