@@ -257,6 +257,8 @@ TEST_P(BrokenLink, GetsAnError) {
   const auto start = [&] {
     simulate({[&] {
       for (const uint32_t channel : {0, 2}) b.cpu.transport(post(channel, {move(0, 32, 7)}));
+      // A thread that ends leaves AddressSanitizer with the wrong stack for the coming exception.
+      sc_core::wait(ns(1e6));
     }});
   };
   EXPECT_THAT(start, testing::ThrowsMessage<sc_core::sc_report>(HasSubstr(breach.message)));
