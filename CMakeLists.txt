@@ -77,6 +77,7 @@ if(FHEMEM_PROGRAM)
   add_executable(fhemem platform/main.cpp)
   add_executable(fhemem::fhemem ALIAS fhemem)
   target_link_libraries(fhemem PRIVATE fhemem::platform)
+  fhemem_systemc_program(fhemem)
   fhemem_warnings(fhemem)
 
   add_subdirectory(tools/train_lola)

@@ -3,6 +3,14 @@ function(fhemem_warnings target)
                          $<$<BOOL:${FHEMEM_WERROR}>:-Werror>)
 endfunction()
 
+# fhemem_systemc_program(TARGET): for each program that runs the SystemC kernel.
+add_library(fhemem_asan_stacks OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_LIST_DIR}/asan_stacks.cpp)
+function(fhemem_systemc_program target)
+  if(FHEMEM_SANITIZE)
+    target_link_libraries(${target} PRIVATE fhemem_asan_stacks)
+  endif()
+endfunction()
+
 # fhemem_layer(DIR [SYSTEMC] [PUBLIC libs...] [PRIVATE libs...])
 #
 # Builds every source under DIR, except a main.cpp, as the library fhemem::DIR (with "_" for "/").

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cstring>
-#include <vector>
 
 #include "fhemem/host/payload.hpp"
 #include "fhemem/host/time.hpp"
@@ -16,7 +15,7 @@ Dma::Dma(const sc_core::sc_module_name& name, const Config& config)
       lanes_(config.dma_lanes),
       burst_bytes_(config.dma_burst_bytes),
       timeline_(config.timeline) {
-  if (lanes_ == 0 || burst_bytes_ == 0) {
+  if (lanes_.empty() || burst_bytes_ == 0) {
     throw InputError("the DMA engine needs at least one lane, and bursts of at least one byte");
   }
   if (timeline_ != nullptr) track_ = timeline_->track("host.dma");
@@ -26,8 +25,9 @@ Dma::Dma(const sc_core::sc_module_name& name, const Config& config)
 
   sc_core::sc_spawn_options options;
   options.set_stack_size(lane_stack_bytes);
-  for (uint32_t lane = 0; lane < lanes_; ++lane) {
-    sc_core::sc_spawn([this] { run_lane(); }, sc_core::sc_gen_unique_name("lane"), &options);
+  for (Lane& lane : lanes_) {
+    sc_core::sc_spawn([this, &lane] { run_lane(lane); }, sc_core::sc_gen_unique_name("lane"),
+                      &options);
   }
 }
 
@@ -58,7 +58,7 @@ tlm::tlm_response_status Dma::write(uint64_t offset, uint64_t value,
     status &= ~value;
   } else if (offset == dma_reg::start) {
     status = dma_reg::busy;
-    busy_lanes_ = lanes_;
+    busy_lanes_ = static_cast<uint32_t>(lanes_.size());
     next_run_ = 0;
     next_offset_ = 0;
     started_.notify(delay);
@@ -70,9 +70,9 @@ tlm::tlm_response_status Dma::write(uint64_t offset, uint64_t value,
   return tlm::TLM_OK_RESPONSE;
 }
 
-void Dma::run_lane() {
-  std::vector<unsigned char> buffer(burst_bytes_);
-  tlm::tlm_generic_payload payload;
+void Dma::run_lane(Lane& lane) {
+  auto& [buffer, payload] = lane;
+  buffer.resize(burst_bytes_);
   for (;;) {
     wait(started_);
     while (const std::optional<Burst> burst = next_burst()) {

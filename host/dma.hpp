@@ -4,9 +4,11 @@
 #include <tlm_utils/simple_initiator_socket.h>
 
 #include <array>
+#include <deque>
 #include <optional>
 #include <systemc>
 #include <tlm>
+#include <vector>
 
 #include "fhemem/host/address_map.hpp"
 #include "fhemem/host/config.hpp"
@@ -32,17 +34,23 @@ class Dma : public sc_core::sc_module {
     unsigned bytes;
   };
 
+  // A lane's thread never ends, so its stack must own nothing.
+  struct Lane {
+    std::vector<unsigned char> buffer;
+    tlm::tlm_generic_payload payload;
+  };
+
   void b_transport(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);
   tlm::tlm_response_status write(uint64_t offset, uint64_t value, const sc_core::sc_time& delay);
   uint64_t& reg(uint64_t offset) { return values_[offset / sizeof(uint64_t)]; }
 
-  void run_lane();
+  void run_lane(Lane& lane);
   std::optional<Burst> next_burst();
   bool transport(tlm::tlm_generic_payload& payload);
   void drive_irq();
 
   std::array<uint64_t, dma_reg::error_address / sizeof(uint64_t) + 1> values_{};
-  uint32_t lanes_;
+  std::deque<Lane> lanes_;
   uint32_t burst_bytes_;
   Timeline* timeline_;
   Timeline::Track track_ = 0;

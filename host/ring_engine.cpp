@@ -5,11 +5,9 @@
 
 #include <algorithm>
 #include <cstring>
-#include <vector>
 
 #include "fhemem/host/payload.hpp"
 #include "fhemem/host/time.hpp"
-#include "fhemem/isa/bbop.hpp"
 #include "fhemem/isa/registers.hpp"
 #include "fhemem/support/error.hpp"
 
@@ -52,8 +50,9 @@ void RingEngine::on_doorbell(tlm::tlm_generic_payload& payload, sc_core::sc_time
 }
 
 void RingEngine::run_lane(Ring& ring) {
-  std::vector<isa::EncodedBbop> buffer(std::min(burst_entries_, entries_));
-  tlm::tlm_generic_payload payload;
+  std::vector<isa::EncodedBbop>& buffer = ring.buffer;
+  tlm::tlm_generic_payload& payload = ring.payload;
+  buffer.resize(std::min(burst_entries_, entries_));
   for (uint64_t written = 0, delivered = 0;;) {
     for (; !ring.coming.empty() && ring.coming.front().time <= kernel_time();
          ring.coming.pop_front()) {

@@ -7,9 +7,11 @@
 #include <map>
 #include <systemc>
 #include <tlm>
+#include <vector>
 
 #include "fhemem/host/address_map.hpp"
 #include "fhemem/host/config.hpp"
+#include "fhemem/isa/bbop.hpp"
 #include "fhemem/support/timeline.hpp"
 
 namespace fhemem::host {
@@ -43,6 +45,8 @@ class RingEngine : public sc_core::sc_module {
     uint64_t address = 0;
     std::deque<Doorbell> coming;
     sc_core::sc_event rung;
+    std::vector<isa::EncodedBbop> buffer;
+    tlm::tlm_generic_payload payload;
   };
 
   void on_doorbell(tlm::tlm_generic_payload& payload, sc_core::sc_time& delay);

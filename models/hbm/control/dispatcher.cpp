@@ -121,7 +121,9 @@ void Dispatcher::finish(Job& job, Cycle end) {
 
 // Takes the finished jobs in the order of the queue, and counts where the queue ran short of work.
 void Dispatcher::review(const Job& job) {
-  if (job.kind != Job::Kind::access) latest_end_ = std::max(latest_end_, job.end);
+  if (job.kind == Job::Kind::phase || job.kind == Job::Kind::synchronisation) {
+    latest_end_ = std::max(latest_end_, job.end);
+  }
   if (job.kind == Job::Kind::phase) {
     if (job.entered > work_end_) tally_[Stat::queue_empty] += job.entered - work_end_;
     work_end_ = work_end_ == never ? job.end : std::max(work_end_, job.end);

@@ -1,0 +1,51 @@
+// Mends what SystemC 2.3.4 tells AddressSanitizer of its stacks. Without this, an exception on the
+// main stack leaves that poisoned, and later calls get false reports.
+#ifdef __SANITIZE_ADDRESS__
+#include <dlfcn.h>
+#include <pthread.h>
+#include <sanitizer/asan_interface.h>
+
+#include <cstddef>
+
+namespace {
+
+struct Stack {
+  char* bottom = nullptr;
+  size_t size = 0;
+};
+
+Stack find_main_stack() {
+  pthread_attr_t attributes;
+  pthread_getattr_np(pthread_self(), &attributes);
+  void* bottom = nullptr;
+  size_t size = 0;
+  pthread_attr_getstack(&attributes, &bottom, &size);
+  pthread_attr_destroy(&attributes);
+  return {static_cast<char*>(bottom), size};
+}
+
+const Stack main_stack = find_main_stack();
+
+}  // namespace
+
+// It gives no bounds when it switches to the main stack.
+extern "C" void __sanitizer_start_switch_fiber(void** fake_stack, const void* bottom, size_t size) {
+  static const auto next = reinterpret_cast<void (*)(void**, const void*, size_t)>(
+      dlsym(RTLD_NEXT, "__sanitizer_start_switch_fiber"));
+  bottom == nullptr ? next(fake_stack, main_stack.bottom, main_stack.size)
+                    : next(fake_stack, bottom, size);
+}
+
+// It does not tell of the switch when a thread ends. So each throw from the main stack tells first.
+extern "C" __attribute__((no_sanitize_address)) void __asan_handle_no_return() {
+  static const auto next =
+      reinterpret_cast<void (*)()>(dlsym(RTLD_NEXT, "__asan_handle_no_return"));
+  const char* const frame = static_cast<char*>(__builtin_frame_address(0));
+  if (frame >= main_stack.bottom && frame < main_stack.bottom + main_stack.size) {
+    void* fake_stack = nullptr;
+    __sanitizer_start_switch_fiber(&fake_stack, nullptr, 0);
+    __sanitizer_finish_switch_fiber(fake_stack, nullptr, nullptr);
+  }
+  next();
+}
+#endif
