@@ -166,9 +166,8 @@ TEST(Scenario, EachKeyChangesItselfAloneAndSurvivesShow) {
   std::mt19937 random(1);
   Scenario base = read(hmul);
   for (const Key& key : keys(base)) {
-    if (key.name == "format" || key.name == "workload.name" || key.kind == Key::Kind::preset) {
-      continue;
-    }
+    const bool picks_workload = key.name == "workload.name" || key.name == "workload.program";
+    if (key.name == "format" || picks_workload || key.kind == Key::Kind::preset) continue;
     const Value value = another_value(key, random);
     const std::string text = key.name == "hardware.pim" ? hmul + "fidelity = 'fast'\n" : hmul;
     Scenario unchanged = read(text);

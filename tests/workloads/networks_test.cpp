@@ -122,9 +122,9 @@ TEST(ResNet, ThePlainNetworkGivesTheKnownLogits) {
   const io::Table known = io::read_csv(data / "cifar10-100.logits.csv");
   for (size_t i = 0; i < dataset.count; ++i) {
     // The file has five decimals.
-    EXPECT_LT(
-        max_abs_error(dataset.sample(i).expected, std::span(known.values).subspan(10 * i, 10)),
-        1e-5);
+    std::vector<double> logits(10);
+    for (size_t j = 0; j < logits.size(); ++j) logits[j] = known.at(i, j);
+    EXPECT_LT(max_abs_error(dataset.sample(i).expected, logits), 1e-5);
   }
 }
 

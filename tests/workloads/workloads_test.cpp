@@ -115,7 +115,8 @@ TEST(Primitives, AShortColumnIsZeroFromItsEnd) {
   options.inputs = folder.write("in.csv", "x;y\n3;0,5\n4;\n");
   const auto workload = make("hmul", 7, options);
   const Dataset dataset = workload->load();
-  EXPECT_THAT(std::span(dataset.sample(0).expected).first(3), testing::ElementsAre(1.5, 0, 0));
+  const Sample sample = dataset.sample(0);
+  EXPECT_THAT(std::span(sample.expected).first(3), testing::ElementsAre(1.5, 0, 0));
   EXPECT_THAT(dataset.notes, testing::Contains("y ends after 1 of them, and is zero from there"));
 }
 
@@ -241,12 +242,12 @@ TEST(Lola, UsesTheWeightsAndImagesThatItIsGiven) {
 
   options.count = 2;
   EXPECT_INPUT_ERROR(make("lola-mnist", 11, options)->load(), "only 1 image");
-  // The first prime holds 2^(48 - 1 - 36), and the scores are 1856 and the bias.
+  // The first prime holds 2^(48 - 1 - 36), and the scores are 1856.9 and the bias.
   options.count = 1;
   std::vector<double> bias(10, 200);
   io::write_npy(folder.path() / "fc2.bias.npy", {{10}, bias});
   EXPECT_INPUT_ERROR(make("lola-mnist", 11, options)->load(),
-                     "white.csv: image 0: a score is 2056");
+                     "white.csv: image 0: a score is 2057");
   bias[3] = -1e30;
   io::write_npy(folder.path() / "fc2.bias.npy", {{10}, bias});
   EXPECT_INPUT_ERROR(make("lola-mnist", 11, options)->load(),
