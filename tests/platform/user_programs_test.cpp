@@ -70,7 +70,7 @@ TEST_F(UserProgram, MlirRunsOnTheScenariosRing) {
 TEST_F(UserProgram, ADeepProgramGetsBootstrapsOrAMessage) {
   const json::value result = report("deep.fhe --set workload.inputs=deep.csv --set ckks.log_n=8");
   EXPECT_EQ(result.at_pointer("/check/status"), "pass");
-  EXPECT_EQ(result.at_pointer("/counts/ops/mod_raise"), 3);  // 26 levels, 8 at a time
+  EXPECT_EQ(result.at_pointer("/counts/ops/mod_raise"), 3);  // 27 levels, 8 at a time
   const Exit exit = fhemem("run deep.fhe --set ckks.q_bits=60,40");
   EXPECT_EQ(exit.status, 2);
   EXPECT_THAT(exit.err, HasSubstr("or bootstrap with ckks.q_bits = ["));

@@ -331,7 +331,7 @@ TEST(Mlir, FaultsAreNamedWithTheirLine) {
        "outside dimension 0"},
       {"%c = arith.constant 1.0 : f64\n%y = lwe.rlwe_encode %c : f64 -> "
        "!lwe.lwe_plaintext<encoding = #lwe.coefficient_encoding<>>",
-       "a coefficient encoding is not supported"},
+       "only the inverse canonical encoding is supported"},
       {"%y = call @g(%x) : (!ct) -> !ct", "there is no function @g"},
       {"%y = ckks.negate %x : !ct\nreturn %y : !ct\n^bb1:", "a second block is not supported"},
       {"%y = ckks.negate %x {a = [1} : !ct", "p.mlir:5: expected ']'"},
@@ -340,6 +340,9 @@ TEST(Mlir, FaultsAreNamedWithTheirLine) {
     const std::string text = function(body);
     EXPECT_INPUT_ERROR(read(text), message) << body;
   }
+  EXPECT_INPUT_ERROR(
+      read(replaced(every_operation, "#ring>", "#ring, #lwe.full_crt_packing_encoding<>>")),
+      "p.mlir:4: the argument x is not of CKKS");
   EXPECT_INPUT_ERROR(read(aliases), "p.mlir: the file has no function");
   EXPECT_INPUT_ERROR(read(aliases + aliases), "p.mlir:4: the alias #ring is defined twice");
   EXPECT_INPUT_ERROR(read(every_operation.substr(0, 500)),

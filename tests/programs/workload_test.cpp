@@ -56,7 +56,7 @@ Outcome run(const Workload& workload) {
 }
 
 TEST(Examples, DecryptToTheirResultsOnPaper) {
-  Numbers logistic = {0.01, 0.3, 0.5, 0.9};
+  Numbers logistic = {0.01, 0.25, 0.49, 0.9025};
   for (double& x : logistic) {
     for (int step = 0; step < 13; ++step) x = 2.5 * x * (1 - x);
   }

@@ -184,7 +184,7 @@ std::shared_ptr<const Attribute> read_attribute(Cursor& in, const Aliases& alias
     const std::string name = in.name('#');
     if (name.find('.') == std::string::npos && !in.touches('<')) return aliases.attribute(in, name);
     attribute.facts = read_facts(in, aliases);
-    attribute.facts.coefficient_encoding |= io::lower_case(name).ends_with("coefficient_encoding");
+    attribute.facts.foreign_encoding |= is_foreign_encoding(name);
     if (in.accept(":")) read_type(in, aliases, depth);
   } else if (in.accept("[")) {
     attribute.kind = Kind::numbers;

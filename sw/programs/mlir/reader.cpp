@@ -163,6 +163,11 @@ class Entrance {
     if (type.element.kind == Kind::other) {
       source_.refuse(fmt::format("the type of the argument {} is not supported", name));
     }
+    if (type.facts.foreign_encoding) {
+      source_.refuse(fmt::format(
+          "the argument {} is not of CKKS; only the inverse canonical encoding is supported",
+          name));
+    }
     const Value model = machine_.uniform(type, 0);
     if (type.element.is_number()) {
       return machine_.make(type.element, model.shape, cleartext(name, type.element, type.shape));

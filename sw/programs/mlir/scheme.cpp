@@ -50,8 +50,8 @@ Value Scheme::encode_rows(const Op& op, Value& values) {
   if (!values.element.is_number() || result.element.kind != Kind::plain) {
     machine_.refuse("it must take unencrypted numbers to plaintexts");
   }
-  if (op.type.facts.coefficient_encoding)
-    machine_.refuse("a coefficient encoding is not supported");
+  if (op.type.facts.foreign_encoding)
+    machine_.refuse("only the inverse canonical encoding is supported");
   const size_t length = values.count() / std::max<size_t>(result.count(), 1);
   if (length == 0 || length > max_slots || length * result.count() != values.count()) {
     machine_.refuse(

@@ -84,7 +84,13 @@ Type read_tensor(Cursor& in, const Aliases& aliases, int depth) {
 void Facts::merge(const Facts& other) {
   degree = std::max(degree, other.degree);
   log_n = std::max(log_n, other.log_n);
-  coefficient_encoding = coefficient_encoding || other.coefficient_encoding;
+  foreign_encoding = foreign_encoding || other.foreign_encoding;
+}
+
+bool is_foreign_encoding(std::string_view name) {
+  const std::string lower = io::lower_case(name);
+  return lower.starts_with("lwe.") && lower.ends_with("_encoding") &&
+         lower != "lwe.inverse_canonical_encoding";
 }
 
 size_t count_of(const Shape& shape) {
@@ -113,8 +119,8 @@ Facts read_facts(Cursor& in, const Aliases& aliases) {
       if (is_alias(body, name)) {
         facts.merge(c == '!' ? aliases.type(body, name).facts
                              : aliases.attribute(body, name)->facts);
-      } else if (io::lower_case(name).ends_with("coefficient_encoding")) {
-        facts.coefficient_encoding = true;
+      } else if (is_foreign_encoding(name)) {
+        facts.foreign_encoding = true;
       }
     } else if (body.accept("**")) {
       facts.merge({.degree = body.integer()});

@@ -26,8 +26,11 @@ struct Facts {
 
   int64_t degree = 0;  // of a polynomial modulus
   int64_t log_n = 0;
-  bool coefficient_encoding = false;
+  bool foreign_encoding = false;
 };
+
+// Whether the attribute of this name is an encoding whose arithmetic is not that of CKKS's slots.
+bool is_foreign_encoding(std::string_view name);
 
 using Shape = std::vector<int64_t>;
 

@@ -91,10 +91,11 @@ Real parse_real(const Word& word) {
   const bool hexadecimal = digits.starts_with("0x");
   if (hexadecimal) digits.remove_prefix(2);
   Real value = 0;
-  const char* end = digits.data() + digits.size();
-  const auto [stop, error] = std::from_chars(
-      digits.data(), end, value, hexadecimal ? std::chars_format::hex : std::chars_format::general);
-  if (error == std::errc::invalid_argument || stop != end || digits.starts_with('-')) {
+  const auto [stop, error] =
+      std::from_chars(digits.data(), digits.data() + digits.size(), value,
+                      hexadecimal ? std::chars_format::hex : std::chars_format::general);
+  if (error == std::errc::invalid_argument || stop != digits.data() + digits.size() ||
+      digits.starts_with('-')) {
     throw InputError(shown(word.text) + " is not a number");
   }
   if (error != std::errc{} || !std::isfinite(value)) {

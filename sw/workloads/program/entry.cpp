@@ -18,8 +18,8 @@
 namespace fhemem::workloads {
 namespace {
 
-// Real noise is a product of two near-Gaussian numbers, whose largest among 2^16 slots is about
-// four times that of the estimate's uniform ones. The rest is for chance.
+// Real noise is a product of two near-Gaussian numbers, whose largest among thousands of slots is
+// about twice that of the estimate's uniform ones. The rest is for chance.
 constexpr double noise_margin = 32;
 // Of the largest result, or of 1. Beyond it, a check would pass results that are of no use.
 constexpr double loosest_tolerance = 0x1p-6;
