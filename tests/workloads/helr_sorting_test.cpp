@@ -38,6 +38,10 @@ TEST(Helr, NormalisesAndSignsTheFeatures) {
   EXPECT_INPUT_ERROR(helr::read_samples(path, {}, 4), "has 3 different value(s)");
   EXPECT_INPUT_ERROR(helr::read_samples(path, {{2, 4}}, 4), "names 4, but no sample");
   EXPECT_INPUT_ERROR(helr::read_samples(path, {}, 2), "in.csv:2: the row has 3 cell(s)");
+  EXPECT_INPUT_ERROR(helr::read_samples(folder.write("f", ",a,label\n0,5,1\n"), {}, 4),
+                     "f:1: column 1 has no name, as a row index has");
+  EXPECT_INPUT_ERROR(helr::read_samples(folder.write("f", "label,a,b\n0,5,\n"), {}, 4),
+                     "f:1: column 3 has no values");
   for (const char* text : {"1", "1,1", "1,2,3", "a,b", "nan,1"}) {
     EXPECT_INPUT_ERROR(helr::parse_classes(text), "two different labels");
   }

@@ -65,6 +65,14 @@ Labelled from_table(const io::Table& table, size_t features) {
         "{} features, or a label and {} pixels",
         table.name, table.lines[0], table.columns, features, features - 1, image_shape.size()));
   }
+  // Every column counts, so a data frame's index or a lost column must not pass unseen.
+  for (size_t i = 0; i < table.header.size(); ++i) {
+    if (!table.header[i].empty() && i < table.columns) continue;
+    throw InputError(fmt::format(
+        "{}:{}: column {} has {}; every column but the label is a feature, so remove it",
+        table.name, table.header_line, i + 1,
+        i < table.columns ? "no name, as a row index has" : "no values"));
+  }
   const size_t label = table.find_column("label").value_or(0);
   Labelled data{
       {}, std::vector<Row>(table.rows()), fmt::format("rows of {} features", table.columns - 1)};
