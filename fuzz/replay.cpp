@@ -8,6 +8,9 @@
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size);
 
+// SystemC's library needs this symbol wherever it is linked, as it is through the platform.
+extern "C" int sc_main(int /*argc*/, char** /*argv*/) { return 2; }
+
 int main(int argc, char** argv) {
   namespace fs = std::filesystem;
   std::set<fs::path> files;
