@@ -72,7 +72,8 @@ if(FHEMEM_PROGRAM)
   fhemem_embed_scenarios(fhemem_platform)
   target_compile_definitions(fhemem_platform PRIVATE FHEMEM_VERSION="${PROJECT_VERSION}")
   # No time is spent in this layer, and it compiles much faster so.
-  target_compile_options(fhemem_platform PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_compile_options(fhemem_platform PRIVATE $<$<CONFIG:Release>:-O1>
+                         $<$<BOOL:${FHEMEM_SANITIZE}>:-O0>)
 
   add_executable(fhemem platform/main.cpp)
   add_executable(fhemem::fhemem ALIAS fhemem)
