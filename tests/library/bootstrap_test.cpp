@@ -128,9 +128,9 @@ TEST(BootstrapWorkload, ReadsACsvAndRefusesWhatItCannotRefresh) {
   const auto workload = make({{"multiplications", "2"}, {"slots", "4"}}, 7, path);
   EXPECT_THAT(workload->load().sample(0).expected, testing::ElementsAre(0.125, -0.0625, 0.75, 0));
   EXPECT_LT(workload_error(*workload), 0x1p-23);
-  EXPECT_THAT([&] { make({{"slots", "2"}}, 7, path)->load(); }, refuses("takes 2 slots"));
+  EXPECT_THAT([&] { make({{"slots", "2"}}, 7, path)->load(); }, refuses("slots is only 2"));
   std::ofstream(path) << "x\n1.5\n";
-  EXPECT_THAT([&] { make({}, 7, path)->load(); }, refuses("slot 0 of x is 1.5"));
+  EXPECT_THAT([&] { make({}, 7, path)->load(); }, refuses(":2: x is 1.5"));
   std::filesystem::remove(path);
 
   EXPECT_THAT([] { make({{"slots", "-4"}}, 7); }, refuses("workload.slots is -4"));
