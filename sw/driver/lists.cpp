@@ -89,24 +89,29 @@ mapper::BatchUsage emit_lists(mapper::Batch& batch, Send send) {
   return usage;
 }
 
+std::string no_room(uint64_t bbops, std::string_view cause) {
+  return fmt::format(
+      "host.replay needs {:.1f} MiB of a channel for {} bbops, and {}; set host.replay=false",
+      static_cast<double>(bbops * isa::bbop_bytes) / 0x1p20, bbops, cause);
+}
+
 uint64_t longest_list(const mapper::Mapping& mapping) {
   const mapper::Arrangement& a = mapping.arrangement();
   std::vector<mapper::Batch::Size> sizes = {{a.batch, a.pipelines}};
   if (a.streams()) sizes.push_back({a.batch, a.pipelines, true});
+  constexpr uint64_t whole_channel =
+      uint64_t{isa::banks_per_channel} * isa::rows_per_bank * isa::bytes_per_row / isa::bbop_bytes;
   uint64_t longest = 0;
   for (const mapper::Batch::Size size : sizes) {
     std::vector<uint64_t> counts(mapping.geometry().channels());
     mapper::Batch batch(mapping, size);
-    emit_lists(batch, [&](uint32_t channel, const Bbop& /*bbop*/) { ++counts[channel]; });
+    emit_lists(batch, [&](uint32_t channel, const Bbop& /*bbop*/) {
+      if (++counts[channel] < whole_channel) return;
+      throw InputError(no_room(whole_channel, "more besides, which no channel has"));
+    });
     longest = std::max(longest, std::ranges::max(counts));
   }
   return longest;
-}
-
-std::string no_room(uint64_t bbops, std::string_view cause) {
-  return fmt::format(
-      "host.replay needs {:.1f} MiB of a channel for its {} bbops, and {}; set host.replay=false",
-      static_cast<double>(bbops * isa::bbop_bytes) / 0x1p20, bbops, cause);
 }
 
 }  // namespace
