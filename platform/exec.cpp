@@ -9,6 +9,7 @@ namespace {
 
 void add(Measured& sum, const Measured& part) {
   sum.seconds += part.seconds;
+  sum.counters.late_bbops += part.counters.late_bbops;
   for (const auto& [name, use] : host::uses) sum.cpu.*use += part.cpu.*use;
   for (const auto map : {&hbm::Counters::bbops, &hbm::Counters::commands, &hbm::Counters::dram,
                          &hbm::Counters::activity, &hbm::Counters::cycles}) {

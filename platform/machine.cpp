@@ -20,6 +20,7 @@ class Top final : public sc_core::sc_module, public Machine {
         memory_("memory", scenario.hardware),
         host_("host", scenario.host, [this, &software](driver::HostInterface& cpu) {
           cpu_ = &cpu;
+          software_ = sc_core::sc_get_current_process_handle();
           software(*this);
         }) {
     host_.attach_memory(memory_.socket, memory_.irq);
@@ -27,13 +28,21 @@ class Top final : public sc_core::sc_module, public Machine {
     SC_METHOD(pause);
     sensitive << host_.finished_event();
     dont_initialize();
+    SC_METHOD(abandon);
+    sensitive << deadlocked_;
+    dont_initialize();
   }
 
   // Runs the simulation until this machine's software ends.
   void run() {
     sc_core::sc_start();
     host_.rethrow();
-    if (!host_.finished()) throw PlatformError(describe_deadlock());
+    if (!host_.finished()) {
+      const std::string cause = describe_deadlock();
+      deadlocked_.notify(sc_core::SC_ZERO_TIME);
+      sc_core::sc_start();
+      throw PlatformError(cause);
+    }
     memory_.close_command_log();
   }
 
@@ -62,6 +71,9 @@ class Top final : public sc_core::sc_module, public Machine {
   // Software that has failed may leave the memory with much work that nobody wants.
   void pause() { sc_core::sc_pause(); }  // NOLINT(*-to-static): SC_METHOD takes a member
 
+  // Unwinds software that will never go on, so that it gives up what it holds.
+  void abandon() { software_.kill(); }
+
   std::string describe_deadlock() const {
     std::string text = fmt::format("deadlock at {}:\n  the CPU waits for {}",
                                    sc_core::sc_time_stamp().to_string(), host_.waiting_for());
@@ -72,6 +84,8 @@ class Top final : public sc_core::sc_module, public Machine {
   hbm::MemorySystem memory_;
   host::Host host_;
   driver::HostInterface* cpu_ = nullptr;
+  sc_core::sc_process_handle software_;
+  sc_core::sc_event deadlocked_;
 };
 
 }  // namespace

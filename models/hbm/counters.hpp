@@ -15,6 +15,8 @@ struct Counters {
   Map dram;      // commands of ordinary accesses, and refreshes
   Map activity;  // what energy depends on: rows activated, adder steps, bits on each kind of wire
   Map cycles;    // time spent on each kind of work, summed over subarray sets, and stalls
+
+  uint64_t late_bbops = 0;  // that could start as soon as they entered a queue
 };
 
 // The counts between two readings.

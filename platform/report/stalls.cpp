@@ -15,7 +15,7 @@ Stalls stalls(const Scenario& scenario, const hbm::Counters& counters, const hos
     return map.contains(name) ? static_cast<double>(map.at(name)) / inputs : 0;
   };
   return {.cpu = cpu,
-          .late_bbops = per_input(counters.activity, "late_bbops") * inputs / std::max(1.0, bbops),
+          .late_bbops = static_cast<double>(counters.late_bbops) / std::max(1.0, bbops),
           .queue_empty_s =
               per_input(counters.cycles, "queue_empty") / (scenario.hardware.clock_mhz * 1e6),
           // While it evaluates, only lists cross the channel IO as ordinary accesses.

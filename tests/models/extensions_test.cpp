@@ -125,13 +125,13 @@ TEST(Stalls, LateBbopsAndAnEmptyQueueAreCounted) {
   const int64_t cycles = hbm::phase_cycles(config, plus(1))[0];
   simulate({config}, [&](Memory& memory) {
     memory.run({plus(1), plus(1), plus(1)});
-    EXPECT_EQ(memory.counters().activity.at("late_bbops"), 1U);
+    EXPECT_EQ(memory.counters().late_bbops, 1U);
     for (int i = 0; i < 3; ++i) {
       memory.wait_for_multiple_of(2000);
       memory.post(plus(1));
     }
     memory.finish();
-    EXPECT_EQ(memory.counters().activity.at("late_bbops"), 4U);
+    EXPECT_EQ(memory.counters().late_bbops, 4U);
     EXPECT_EQ(memory.counters().cycles.at("queue_empty"), 2 * (1000 - cycles));
   });
 }

@@ -122,11 +122,13 @@ Counters Tally::named(std::span<const CustomBbop> customs) const {
   }
   for (size_t i = 0; i < stats_.size(); ++i) {
     const auto stat = static_cast<Stat>(i);
-    Counters::Map& map = stat <= Stat::refresh      ? counters.dram
-                         : stat <= Stat::late_bbops ? counters.activity
-                                                    : counters.cycles;
+    if (stat == Stat::late_bbops) continue;
+    Counters::Map& map = stat <= Stat::refresh     ? counters.dram
+                         : stat <= Stat::host_bits ? counters.activity
+                                                   : counters.cycles;
     map.emplace(names[i], stats_[i]);
   }
+  counters.late_bbops = (*this)[Stat::late_bbops];
   return counters;
 }
 
@@ -135,6 +137,7 @@ Counters operator-(Counters later, const Counters& earlier) {
                          &Counters::activity, &Counters::cycles}) {
     for (const auto& [name, count] : earlier.*map) (later.*map)[name] -= count;
   }
+  later.late_bbops -= earlier.late_bbops;
   return later;
 }
 

@@ -33,6 +33,7 @@ enum class Stat : uint8_t {
   crossbar_bits,
   stack_link_bits,
   host_bits,
+  // A field of its own
   late_bbops,
   // Counters::cycles
   compute_busy,
