@@ -24,28 +24,29 @@ Stack find_main_stack() {
   return {static_cast<char*>(bottom), size};
 }
 
+// These are found at the start, since that allocates, which a forked child must not.
 const Stack main_stack = find_main_stack();
+const auto next_start_switch = reinterpret_cast<void (*)(void**, const void*, size_t)>(
+    dlsym(RTLD_NEXT, "__sanitizer_start_switch_fiber"));
+const auto next_no_return =
+    reinterpret_cast<void (*)()>(dlsym(RTLD_NEXT, "__asan_handle_no_return"));
 
 }  // namespace
 
 // It gives no bounds when it switches to the main stack.
 extern "C" void __sanitizer_start_switch_fiber(void** fake_stack, const void* bottom, size_t size) {
-  static const auto next = reinterpret_cast<void (*)(void**, const void*, size_t)>(
-      dlsym(RTLD_NEXT, "__sanitizer_start_switch_fiber"));
-  bottom == nullptr ? next(fake_stack, main_stack.bottom, main_stack.size)
-                    : next(fake_stack, bottom, size);
+  bottom == nullptr ? next_start_switch(fake_stack, main_stack.bottom, main_stack.size)
+                    : next_start_switch(fake_stack, bottom, size);
 }
 
 // It does not tell of the switch when a thread ends. So each throw from the main stack tells first.
 extern "C" __attribute__((no_sanitize_address)) void __asan_handle_no_return() {
-  static const auto next =
-      reinterpret_cast<void (*)()>(dlsym(RTLD_NEXT, "__asan_handle_no_return"));
   const char* const frame = static_cast<char*>(__builtin_frame_address(0));
   if (frame >= main_stack.bottom && frame < main_stack.bottom + main_stack.size) {
     void* fake_stack = nullptr;
     __sanitizer_start_switch_fiber(&fake_stack, nullptr, 0);
     __sanitizer_finish_switch_fiber(fake_stack, nullptr, nullptr);
   }
-  next();
+  if (next_no_return != nullptr) next_no_return();
 }
 #endif
