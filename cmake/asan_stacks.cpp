@@ -6,6 +6,7 @@
 #include <sanitizer/asan_interface.h>
 
 #include <cstddef>
+#include <cstdlib>
 
 namespace {
 
@@ -39,14 +40,21 @@ extern "C" void __sanitizer_start_switch_fiber(void** fake_stack, const void* bo
                     : next_start_switch(fake_stack, bottom, size);
 }
 
-// It does not tell of the switch when a thread ends. So each throw from the main stack tells first.
-extern "C" __attribute__((no_sanitize_address)) void __asan_handle_no_return() {
+// It does not tell of the switch when a thread ends. So that is made up for before each throw from
+// the main stack, and before the search for leaks at the exit.
+__attribute__((no_sanitize_address)) static void tell_of_main_stack() {
   const char* const frame = static_cast<char*>(__builtin_frame_address(0));
   if (frame >= main_stack.bottom && frame < main_stack.bottom + main_stack.size) {
     void* fake_stack = nullptr;
     __sanitizer_start_switch_fiber(&fake_stack, nullptr, 0);
     __sanitizer_finish_switch_fiber(fake_stack, nullptr, nullptr);
   }
+}
+
+[[maybe_unused]] static const int at_exit = std::atexit(tell_of_main_stack);
+
+extern "C" __attribute__((no_sanitize_address)) void __asan_handle_no_return() {
+  tell_of_main_stack();
   if (next_no_return != nullptr) next_no_return();
 }
 #endif

@@ -107,7 +107,7 @@ std::optional<Dma::Burst> Dma::next_burst() {
 
 bool Dma::transport(tlm::tlm_generic_payload& payload) {
   const uint64_t address = payload.get_address();
-  const sc_core::sc_time start = kernel_time();
+  const sc_core::sc_time start = after(sc_core::SC_ZERO_TIME);
   sc_core::sc_time delay;
   socket->b_transport(payload, delay);
   after(delay);

@@ -62,7 +62,7 @@ void RingEngine::run_lane(Ring& ring) {
       ring.coming.empty() ? wait(ring.rung) : wait(ring.coming.front().time - kernel_time());
       continue;
     }
-    const sc_core::sc_time start = kernel_time();
+    const sc_core::sc_time start = after(sc_core::SC_ZERO_TIME);
     const uint64_t first = delivered % entries_;
     const uint64_t count =
         std::min<uint64_t>({written - delivered, entries_ - first, buffer.size()});

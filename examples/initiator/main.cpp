@@ -49,11 +49,12 @@ class Processor : public sc_core::sc_module {
     access(tlm::TLM_WRITE_COMMAND, isa::byte_address(row_a), a.data(), 8 * limb_words);
     access(tlm::TLM_WRITE_COMMAND, isa::byte_address(row_b), b.data(), 8 * limb_words);
 
-    const sc_core::sc_time start = sc_core::sc_time_stamp();
+    const double start_s = sc_core::sc_time_stamp().to_seconds();
     issue({isa::Opcode::add, log_n, 0, row_sum, row_a, row_b, modulus});
     issue({isa::Opcode::notify});
     if (!irq.read()) wait(irq.posedge_event());
-    std::cout << "the interrupt came after " << sc_core::sc_time_stamp() - start << '\n';
+    std::cout << "the interrupt came after "
+              << (sc_core::sc_time_stamp().to_seconds() - start_s) * 1e9 << " ns\n";
     uint64_t acknowledge = reg::irq_completion;
     access(tlm::TLM_WRITE_COMMAND, reg::irq_status, &acknowledge, 8);
 
