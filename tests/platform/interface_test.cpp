@@ -39,14 +39,15 @@ double number(const json::value& report, const std::string& pointer) {
 TEST_F(Interface, NoSettingChangesABitAndTheCpusTimeAddsUp) {
   const std::string three = "--set workload.count=3 ";
   const json::value digest = report(fast + three).at_pointer("/check/digest");
+  const char* streaming =
+      "--set host.replay=true --set mapping.units=2 --set mapping.banks=16 --set mapping.batch=2";
   for (const char* settings :
        {"--set host.replay=true", "--set host.replay=true --fidelity cycle",
         "--set host.replay=true --set hardware.queue_depth=1 --set hardware.assumptions=strict",
         "--set host.submission=ring --set host.completion=poll",
         "--set host.submission=ring --set host.ring_entries=3 --set hardware.queue_depth=2",
         "--set host.submission=ring --set host.replay=true", "--set host.posted_writes=1",
-        "--set host.replay=true --set mapping.units=2 --set mapping.banks=16 --set "
-        "mapping.batch=2"}) {
+        streaming}) {
     const json::value run = report(fast + three + settings);
     EXPECT_EQ(run.at_pointer("/check/digest"), digest) << settings;
     double sum = 0;
