@@ -15,8 +15,13 @@ namespace fhemem::platform {
 namespace {
 
 assembler::Program read_program(const Arguments& arguments) {
-  return assembler::read_program(arguments.operands.front(),
-                                 {machine_scenario(arguments.overrides).hardware.geometry});
+  const std::string& path = arguments.operands.front();
+  assembler::Program program =
+      assembler::read_program(path, {machine_scenario(arguments.overrides).hardware.geometry});
+  if (program.bbops.empty() && program.directives.empty()) {
+    throw InputError(path + ": the program is empty");
+  }
+  return program;
 }
 
 // Standard output, for a listing that may be longer than this computer's memory.

@@ -138,6 +138,8 @@ TEST_F(Interface, AProgramRunsAsTextAndAsAFile) {
   folder.write("again.s", fhemem("disasm p.bbop").out);
   ASSERT_EQ(fhemem("asm again.s").status, 0);
   EXPECT_EQ(folder.read("again.bbop"), folder.read("p.bbop"));
+  folder.write("empty.s", "# nothing\n");
+  EXPECT_THAT(fhemem("exec empty.s").err, HasSubstr("the program is empty"));
   EXPECT_THAT(fhemem("asm p.bbop").err, HasSubstr("would overwrite the input"));
   for (const std::string& how : {product, std::string("p.bbop --fidelity fast")}) {
     const Exit exit = fhemem("exec " + how);
