@@ -31,11 +31,10 @@ void PortContext::finish_data_work() const {
 DirectAccess::DirectAccess(const PortContext& context)
     : c_(context), channels_(context.geometry.channels()) {}
 
-// A controller counts itself busy until its first access arrives, though it has had no bbop.
 bool DirectAccess::is_available(uint64_t address) const {
   const Channel& channel = channels_[channel_at(address)];
   if (c_.storage == nullptr || channel.writes != 0) return false;
-  return !channel.was_written || c_.controllers[channel_at(address)]->idle_at(c_.clock.last_edge());
+  return c_.controllers[channel_at(address)]->idle_at(c_.clock.last_edge());
 }
 
 // A refusal also gives a range, and the kinds of access that are refused in it.

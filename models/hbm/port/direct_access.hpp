@@ -17,7 +17,6 @@ class DirectAccess {
    public:
     Ban(DirectAccess& access, uint32_t channel) : writes_(access.channels_[channel].writes) {
       ++writes_;
-      access.channels_[channel].was_written = true;
       if (access.channels_[channel].windows != 0) access.revoke(channel);
     }
     Ban(const Ban&) = delete;
@@ -38,7 +37,6 @@ class DirectAccess {
   struct Channel {
     uint32_t writes = 0;
     uint32_t windows = 0;
-    bool was_written = false;
   };
 
   void revoke(uint32_t channel);
