@@ -67,17 +67,20 @@ if(FHEMEM_PROGRAM)
   fhemem_layer(sw/verify PUBLIC fhemem::sw_driver PRIVATE fhemem::sw_io Boost::json)
   fhemem_layer(platform SYSTEMC
                PUBLIC fhemem::host fhemem::models_hbm fhemem::sw_runtime
-               PRIVATE fhemem::sw_verify Boost::json Boost::program_options
-                       tomlplusplus::tomlplusplus OpenSSL::Crypto)
+               PRIVATE Boost::json tomlplusplus::tomlplusplus)
   fhemem_embed_scenarios(fhemem_platform)
-  target_compile_definitions(fhemem_platform PRIVATE FHEMEM_VERSION="${PROJECT_VERSION}")
-  # No time is spent in this layer, and it compiles much faster so.
-  target_compile_options(fhemem_platform PRIVATE $<$<CONFIG:Release>:-O1>
-                         $<$<BOOL:${FHEMEM_SANITIZE}>:-O0>)
+  target_compile_definitions(fhemem_platform PUBLIC FHEMEM_VERSION="${PROJECT_VERSION}")
+  fhemem_layer(studies SYSTEMC PUBLIC fhemem::platform PRIVATE Boost::json OpenSSL::Crypto)
+  fhemem_layer(cli SYSTEMC PUBLIC fhemem::studies PRIVATE fhemem::sw_verify Boost::program_options)
+  # No time is spent in these layers, and they compile much faster so.
+  foreach(layer platform studies cli)
+    target_compile_options(fhemem_${layer} PRIVATE $<$<CONFIG:Release>:-O1>
+                           $<$<BOOL:${FHEMEM_SANITIZE}>:-O0>)
+  endforeach()
 
-  add_executable(fhemem platform/main.cpp)
+  add_executable(fhemem cli/main.cpp)
   add_executable(fhemem::fhemem ALIAS fhemem)
-  target_link_libraries(fhemem PRIVATE fhemem::platform)
+  target_link_libraries(fhemem PRIVATE fhemem::cli)
   fhemem_systemc_program(fhemem)
   fhemem_warnings(fhemem)
 

@@ -4,6 +4,8 @@ set(fhemem_model_headers
     isa/adder.hpp
     isa/bbop.hpp
     isa/geometry.hpp
+    isa/link_config.hpp
+    isa/opcodes.hpp
     isa/registers.hpp
     models/hbm/bbop_cost.hpp
     models/hbm/config.hpp

@@ -17,7 +17,7 @@ void try_bbop(const isa::EncodedBbop& bytes, const isa::Geometry& geometry) {
   for (const isa::RowAddress operand : {bbop.dst, bbop.a}) {
     if (isa::check(bbop, geometry, isa::channel_of(operand)) != isa::BbopError::none) continue;
     fuzz::require(isa::encode(bbop) == bytes, "a legal bbop encodes to its bytes");
-    if (isa::is_synchronisation(bbop.op) || bbop.op == isa::Opcode::replay) continue;
+    if (!isa::works_on_limbs(bbop.op)) continue;
     for (const isa::RowAddress first : {bbop.dst, bbop.a}) {
       fuzz::require(
           isa::bank_of(first) < geometry.banks() &&

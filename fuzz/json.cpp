@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "fhemem/platform/sweep/store.hpp"
+#include "fhemem/studies/sweep/store.hpp"
 #include "fhemem/sw/verify/verify.hpp"
 #include "mapper/interpreter.hpp"
 #include "scratch_folder.hpp"
@@ -12,7 +12,6 @@
 namespace {
 
 using namespace fhemem;
-namespace sweep = platform::sweep;
 using fuzz::attempt;
 using fuzz::require;
 

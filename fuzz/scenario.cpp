@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "fhemem/platform/scenario/resolve.hpp"
-#include "fhemem/platform/sweep/grid.hpp"
+#include "fhemem/studies/sweep/grid.hpp"
 #include "fhemem/sw/io/file.hpp"
 #include "target.hpp"
 

@@ -5,17 +5,13 @@
 #include <algorithm>
 
 #include "fhemem/host/time.hpp"
+#include "fhemem/support/dmi.hpp"
 #include "fhemem/support/error.hpp"
 
 namespace fhemem::host {
 namespace {
 
 constexpr uint64_t beat_bytes = bus_bits / 8;
-
-// TLM gives DMI latencies for each byte, so a beat's is spread over its bytes.
-sc_core::sc_time for_each_byte(const sc_core::sc_time& beat) {
-  return sc_core::sc_time::from_value((beat.value() + beat_bytes - 1) / beat_bytes);
-}
 
 }  // namespace
 
@@ -131,8 +127,11 @@ bool Bus::get_direct_mem_ptr(int /*initiator*/, tlm::tlm_generic_payload& payloa
   dmi.set_end_address(link->base + std::min<uint64_t>(dmi.get_end_address(), link->bytes - 1));
   if (!granted) return false;
   link->has_granted_dmi = true;
-  dmi.set_read_latency(dmi.get_read_latency() + for_each_byte(latency_ + beat_ + latency_));
-  dmi.set_write_latency(dmi.get_write_latency() + for_each_byte(beat_ + latency_));
+  const auto per_byte = [](const sc_core::sc_time& time) {
+    return sc_core::sc_time::from_value(ticks_per_byte(time.value()));
+  };
+  dmi.set_read_latency(dmi.get_read_latency() + per_byte(latency_ + beat_ + latency_));
+  dmi.set_write_latency(dmi.get_write_latency() + per_byte(beat_ + latency_));
   return true;
 }
 

@@ -1,7 +1,5 @@
 #include "fhemem/isa/bbop.hpp"
 
-#include <fmt/core.h>
-
 #include <bit>
 #include <cstring>
 
@@ -24,29 +22,7 @@ T get(const EncodedBbop& bytes, size_t offset) {
 
 }  // namespace
 
-std::string_view name(Opcode op) {
-  static constexpr std::array names = {
-      "illegal",   "add",       "sub",       "neg",        "mul",    "mac",
-      "add_const", "mul_const", "mac_const", "mod_change", "ntt",    "intt",
-      "automorph", "move",      "signal",    "wait",       "notify", "replay"};
-  const auto index = static_cast<size_t>(op);
-  return is_custom(op) ? "custom" : names[index < names.size() ? index : 0];
-}
-
-std::string to_string(const Bbop& bbop) {
-  if (bbop.op == Opcode::signal) return fmt::format("signal channel={} token={}", bbop.a, bbop.b);
-  if (bbop.op == Opcode::wait) return fmt::format("wait token={} count={}", bbop.b, bbop.imm);
-  if (bbop.op == Opcode::notify) return "notify";
-  if (bbop.op == Opcode::replay) return fmt::format("replay a={:#x} count={}", bbop.a, bbop.imm);
-  std::string text(name(bbop.op));
-  if (is_custom(bbop.op)) text += fmt::format(" opcode={}", static_cast<int>(bbop.op));
-  text += fmt::format(" log_n={} dst={:#x} a={:#x}", bbop.log_n, bbop.dst, bbop.a);
-  if (has_second_source(bbop.op)) text += fmt::format(" b={:#x}", bbop.b);
-  if (bbop.modulus != 0) text += fmt::format(" modulus={}", bbop.modulus);
-  if (bbop.imm != 0) text += fmt::format(" imm={}", bbop.imm);
-  if (bbop.width != 0) text += fmt::format(" width={}", bbop.width);
-  return text;
-}
+std::string_view name(Opcode op) { return info(op).name; }
 
 EncodedBbop encode(const Bbop& bbop) {
   EncodedBbop bytes{static_cast<uint8_t>(bbop.op), bbop.log_n, bbop.width};

@@ -6,34 +6,9 @@
 #include <string_view>
 
 #include "fhemem/isa/geometry.hpp"
+#include "fhemem/isa/opcodes.hpp"
 
 namespace fhemem::isa {
-
-// Below, q is `modulus` and R is its Montgomery radix 2^bit_count(q). Words of source limbs are
-// below q unless stated otherwise, and so are those of every result.
-enum class Opcode : uint8_t {
-  add = 1,     // dst = a + b
-  sub,         // dst = a - b
-  neg,         // dst = -a
-  mul,         // dst = a * b / R
-  mac,         // dst = dst + a * b / R
-  add_const,   // dst = a + imm
-  mul_const,   // dst = a * imm. The words of a may have up to `width` bits.
-  mac_const,   // dst = b + a * imm. The words of a may have up to `width` bits.
-  mod_change,  // dst = a mod q, where a's words are residues of the odd modulus imm, taken centred
-  ntt,         // dst = imm * NTT(a), with the twiddle table of psi at b
-  intt,        // dst = imm * inverse NTT(a), with the twiddle table of 1/psi at b
-  automorph,   // dst(X) = a(X^imm), on transformed limbs. dst differs from a.
-  move,        // dst = a, from any bank. A non-zero imm moves that many rows, not a whole limb.
-  signal,      // after all earlier bbops, add 1 to token b of the controller of channel a
-  wait,        // hold all later bbops until token b has reached imm, then subtract imm from it
-  notify,      // after all earlier bbops, count a completion and raise the interrupt
-  replay,      // take imm bbops from the list that is stored from row a on
-};
-
-// Opcodes from this one up are left to users, who give them micro-programs. Such a bbop has a
-// modulus, the limbs dst, a and b in one bank, and any immediate.
-constexpr uint8_t first_custom_opcode = 128;
 
 constexpr uint32_t tokens_per_controller = 256;
 
@@ -60,21 +35,21 @@ struct Bbop {
   friend constexpr bool operator!=(const Bbop& x, const Bbop& y) { return !(x == y); }
 };
 
-constexpr bool is_custom(Opcode op) { return static_cast<uint8_t>(op) >= first_custom_opcode; }
-constexpr bool is_synchronisation(Opcode op) {
-  return op >= Opcode::signal && op <= Opcode::notify;
-}
-constexpr bool is_transform(Opcode op) { return op == Opcode::ntt || op == Opcode::intt; }
-constexpr bool has_modulus(Opcode op) { return op <= Opcode::intt || is_custom(op); }
-constexpr bool has_second_source(Opcode op) {
-  return op == Opcode::add || op == Opcode::sub || op == Opcode::mul || op == Opcode::mac ||
-         op == Opcode::mac_const || is_transform(op) || is_custom(op);
-}
-
 // The rows that a bbop writes in each subarray of dst.
 constexpr uint32_t rows_written(const Bbop& bbop) {
-  return bbop.op == Opcode::move && bbop.imm != 0 ? static_cast<uint32_t>(bbop.imm)
-                                                  : bbop.shape().rows();
+  return info(bbop.op).imm == Immediate::rows && bbop.imm != 0 ? static_cast<uint32_t>(bbop.imm)
+                                                               : bbop.shape().rows();
+}
+
+// The channel whose controller takes a bbop. A move from another channel goes to that one's too.
+// Any controller may take a synchronisation, for which this gives 0.
+constexpr uint32_t home_channel(const Bbop& bbop) {
+  return channel_of(info(bbop.op).a == Operand::list ? bbop.a : bbop.dst);
+}
+
+// Whether it takes a limb from one bank to another.
+constexpr bool is_transfer(const Bbop& bbop) {
+  return info(bbop.op).a == Operand::far_limb && bank_of(bbop.a) != bank_of(bbop.dst);
 }
 
 // "custom" for a user's opcode, and "illegal" for one that does not exist.

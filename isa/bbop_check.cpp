@@ -7,42 +7,56 @@ namespace {
 
 using arith::is_modulus;
 
-BbopError check_synchronisation(const Bbop& bbop, const Geometry& geometry) {
-  Bbop used{.op = bbop.op};
-  if (bbop.op != Opcode::notify) used.b = bbop.b;
-  if (bbop.op == Opcode::signal) used.a = bbop.a;
-  if (bbop.op == Opcode::wait) used.imm = bbop.imm;
-  if (used != bbop) return BbopError::unused_field;
-  if (bbop.a >= geometry.channels() || bbop.b >= tokens_per_controller) return BbopError::address;
-  return bbop.op == Opcode::wait && bbop.imm == 0 ? BbopError::immediate : BbopError::none;
+bool has_stray_field(const Bbop& bbop, const OpcodeInfo& row) {
+  return (row.dst == Operand::unused && (bbop.dst != 0 || bbop.log_n != 0)) ||
+         (row.a == Operand::unused && bbop.a != 0) || (row.b == Operand::unused && bbop.b != 0) ||
+         (row.imm == Immediate::unused && bbop.imm != 0) ||
+         (!has_modulus(bbop.op) && bbop.modulus != 0) || (!has_width(bbop.op) && bbop.width != 0);
 }
 
-BbopError check_replay(const Bbop& bbop, const Geometry& geometry, uint32_t channel) {
-  if (bbop != Bbop{.op = bbop.op, .a = bbop.a, .imm = bbop.imm}) return BbopError::unused_field;
+bool has_legal_immediate(const Bbop& bbop, Immediate kind) {
+  switch (kind) {
+    case Immediate::unused:
+    case Immediate::any:
+      break;
+    case Immediate::addend:
+    case Immediate::factor:
+    case Immediate::scale:
+      return bbop.imm < bbop.modulus && bbop.width <= arith::max_modulus_bits;
+    case Immediate::source_modulus:
+      return is_modulus(bbop.imm);
+    case Immediate::galois_element:
+      return bbop.imm % 2 == 1 && bbop.imm < uint64_t{2} << bbop.log_n;
+    case Immediate::rows:
+      return bbop.imm <= 32 && (bbop.imm & (bbop.imm - 1)) == 0;
+    case Immediate::tokens:
+      return bbop.imm != 0;
+    case Immediate::bbops:
+      return bbop.imm != 0 && bbop.imm <= max_list_bbops;
+  }
+  return true;
+}
+
+BbopError check_synchronisation(const Bbop& bbop, const Geometry& geometry) {
+  if (bbop.a >= geometry.channels() || bbop.b >= tokens_per_controller) return BbopError::address;
+  return has_legal_immediate(bbop, info(bbop.op).imm) ? BbopError::none : BbopError::immediate;
+}
+
+BbopError check_list(const Bbop& bbop, const Geometry& geometry, uint32_t channel) {
   if (bank_of(bbop.a) >= geometry.banks()) return BbopError::address;
   if (channel_of(bbop.a) != channel) return BbopError::wrong_channel;
-  if (bbop.imm == 0 || bbop.imm > max_list_bbops) return BbopError::immediate;
+  if (!has_legal_immediate(bbop, info(bbop.op).imm)) return BbopError::immediate;
   const uint64_t last_row = geometry.row_of(bbop.a) + (bbop.imm * bbop_bytes - 1) / bytes_per_row;
   return last_row < geometry.rows_per_subarray() ? BbopError::none : BbopError::list;
 }
 
 BbopError check_numbers(const Bbop& bbop) {
-  const bool wide_source = bbop.op == Opcode::mul_const || bbop.op == Opcode::mac_const;
-  if ((!wide_source && bbop.width != 0) || (!has_second_source(bbop.op) && bbop.b != 0) ||
-      (!has_modulus(bbop.op) && bbop.modulus != 0) || (bbop.op <= Opcode::mac && bbop.imm != 0)) {
-    return BbopError::unused_field;
-  }
   const uint64_t order = uint64_t{2} << bbop.log_n;
   if ((has_modulus(bbop.op) && !is_modulus(bbop.modulus)) ||
       (is_transform(bbop.op) && (bbop.modulus & (order - 1)) != 1)) {
     return BbopError::modulus;
   }
-  if (is_custom(bbop.op)) return BbopError::none;
-  bool legal = bbop.imm < bbop.modulus && bbop.width <= arith::max_modulus_bits;
-  if (bbop.op == Opcode::mod_change) legal = is_modulus(bbop.imm);
-  if (bbop.op == Opcode::automorph) legal = bbop.imm % 2 == 1 && bbop.imm < order;
-  if (bbop.op == Opcode::move) legal = bbop.imm <= 32 && (bbop.imm & (bbop.imm - 1)) == 0;
-  return legal ? BbopError::none : BbopError::immediate;
+  return has_legal_immediate(bbop, info(bbop.op).imm) ? BbopError::none : BbopError::immediate;
 }
 
 BbopError check_operand(RowAddress address, uint32_t rows, LimbShape shape,
@@ -54,23 +68,25 @@ BbopError check_operand(RowAddress address, uint32_t rows, LimbShape shape,
 }
 
 BbopError check_operands(const Bbop& bbop, const Geometry& geometry, uint32_t channel) {
+  const OpcodeInfo& row = info(bbop.op);
   const uint32_t rows = rows_written(bbop);
-  const uint32_t b_rows = is_transform(bbop.op) ? twiddle_table::rows : rows;
+  const uint32_t b_rows = row.b == Operand::table ? twiddle_table::rows : rows;
   const RowAddress b = has_second_source(bbop.op) ? bbop.b : bbop.a;
   for (const BbopError error : {check_operand(bbop.dst, rows, bbop.shape(), geometry),
                                 check_operand(bbop.a, rows, bbop.shape(), geometry),
                                 check_operand(b, b_rows, bbop.shape(), geometry)}) {
     if (error != BbopError::none) return error;
   }
-  if (bbop.op != Opcode::move &&
+  if (row.a != Operand::far_limb &&
       (bank_of(bbop.a) != bank_of(bbop.dst) || bank_of(b) != bank_of(bbop.dst))) {
     return BbopError::different_banks;
   }
   if (channel_of(bbop.dst) != channel && channel_of(bbop.a) != channel) {
     return BbopError::wrong_channel;
   }
-  const bool overlap = is_transform(bbop.op) ? b < bbop.dst + rows && bbop.dst < b + b_rows
-                                             : bbop.op == Opcode::automorph && bbop.a == bbop.dst;
+  const bool overlap = row.b == Operand::table
+                           ? b < bbop.dst + rows && bbop.dst < b + b_rows
+                           : row.dst == Operand::other_limb && bbop.a == bbop.dst;
   return overlap ? BbopError::overlap : BbopError::none;
 }
 
@@ -108,12 +124,14 @@ std::string_view describe(BbopError error) {
 }
 
 BbopError check(const Bbop& bbop, const Geometry& geometry, uint32_t channel) {
-  if (bbop.op < Opcode::add) return BbopError::opcode;
-  if (bbop.op > Opcode::move && !is_custom(bbop.op)) {
-    if (is_synchronisation(bbop.op)) return check_synchronisation(bbop, geometry);
-    return bbop.op == Opcode::replay ? check_replay(bbop, geometry, channel) : BbopError::opcode;
+  const OpcodeInfo& row = info(bbop.op);
+  if (row.work == Work::illegal) return BbopError::opcode;
+  if (works_on_limbs(bbop.op) && (bbop.log_n < min_log_n || bbop.log_n > max_log_n)) {
+    return BbopError::ring_size;
   }
-  if (bbop.log_n < min_log_n || bbop.log_n > max_log_n) return BbopError::ring_size;
+  if (has_stray_field(bbop, row)) return BbopError::unused_field;
+  if (row.work == Work::synchronisation) return check_synchronisation(bbop, geometry);
+  if (row.work == Work::list) return check_list(bbop, geometry, channel);
   const BbopError error = check_numbers(bbop);
   return error != BbopError::none ? error : check_operands(bbop, geometry, channel);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fhemem/platform/cost/cost.hpp"
+#include "fhemem/sw/runtime/execute_checked.hpp"
 
 namespace fhemem::platform {
 namespace {
@@ -40,10 +41,10 @@ Execution exec(const Scenario& scenario, const assembler::Program& program) {
   Execution execution{scenario, {}, {}};
   simulate(scenario, [&](Machine& machine) {
     execution.cost = machine.measure([] {});
-    execution.readings =
-        runtime::execute(program, machine.host(), [&](const std::function<void()>& stretch) {
-          add(execution.cost, machine.measure(stretch));
-        });
+    execution.readings = runtime::execute_checked(program, machine.host(),
+                                                  [&](const std::function<void()>& stretch) {
+                                                    add(execution.cost, machine.measure(stretch));
+                                                  });
     machine.finish_data_work();
   });
   if (!scenario.hardware.data) execution.readings.clear();

@@ -16,7 +16,7 @@ struct Execution {
   std::string_view status() const;  // as in a report, or "none" if nothing is expected
 };
 
-// Like simulate(), it can be called once.
+// Takes a program as its reader gave it. Like simulate(), it can be called once.
 Execution exec(const Scenario& scenario, const assembler::Program& program);
 
 std::string to_json(const Execution& execution);

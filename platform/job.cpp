@@ -8,8 +8,6 @@
 namespace fhemem::platform {
 namespace {
 
-using Ciphertexts = std::vector<ckks::Ciphertext>;
-
 // Pipelines hold each other up in the host if its writes cannot keep pace with its CPU, or if it
 // often finds a queue full, and rings share the bus in bursts. A few pipelines would not show that.
 bool pipelines_meet_in_the_host(const Scenario& scenario) {
@@ -55,26 +53,45 @@ class Launch {
   bool replay_;
 };
 
-// Runs whole batches of the inputs from `first` on, and returns how many it took.
-size_t run_batch(const Job& job, driver::Driver& driver, driver::Runner& runner, Owner& owner,
-                 size_t first, Check& check) {
-  const size_t count = owner.dataset().count;
-  const auto inputs =
-      static_cast<uint32_t>(std::min<size_t>(job.mapping.arrangement().batch, count - first));
-  const auto pipelines =
-      static_cast<uint32_t>(std::min<size_t>(simulated_pipelines(job), (count - first) / inputs));
-  const uint32_t seats = inputs * pipelines;
-  runner.prepare_pipelines(pipelines);
-  mapper::Batch batch(job.mapping, {inputs, pipelines});
-  for (uint32_t i = 0; i < seats; ++i)
-    runner.write_inputs(batch, {i / inputs, i % inputs}, owner.encrypt(first + i));
-  Launch(job.scenario, driver, batch).run([&](uint64_t done, uint64_t total) {
-    job.progress.update(first * total + seats * done, count * total);
-  });
-  for (uint32_t i = 0; i < seats; ++i)
-    owner.decrypt(runner.read_outputs(batch, {i / inputs, i % inputs}), check);
-  return seats;
-}
+// Times the first input's steps for the report.
+class Timer final : public runtime::Observer {
+ public:
+  Timer(Machine& machine, const mapper::Mapping& mapping, Progress& progress, Report& report)
+      : machine_(machine), mapping_(mapping), progress_(progress), report_(report) {}
+
+  void step(Step step, const std::function<void()>& work) override {
+    Report::Time& time = report_.time;
+    if (step == Step::constants) progress_.begin("Loading constants");
+    if (step == Step::input) progress_.begin("Evaluating");
+    if (step == Step::evaluation) return evaluation(work);
+    (step == Step::input    ? time.input_s
+     : step == Step::output ? time.output_s
+                            : time.setup_s) += machine_.time(work);
+  }
+
+  void progress(uint64_t done, uint64_t total) override { progress_.update(done, total); }
+
+ private:
+  void evaluation(const std::function<void()>& work) {
+    machine_.reserve_storage(working_bytes(mapping_));
+    Timeline* const timeline = report_.scenario.hardware.timeline;
+    if (timeline != nullptr) timeline->restart(machine_.now_s());
+    const auto start = std::chrono::steady_clock::now();
+    Measured measured = machine_.measure(work);
+    machine_.finish_data_work();
+    report_.host.simulate_s =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    if (timeline != nullptr) timeline->stop(machine_.now_s());
+    report_.time.latency_s = measured.seconds;
+    report_.counters = std::move(measured.counters);
+    report_.cpu = measured.cpu;
+  }
+
+  Machine& machine_;
+  const mapper::Mapping& mapping_;
+  Progress& progress_;
+  Report& report_;
+};
 
 }  // namespace
 
@@ -113,49 +130,12 @@ Steady Job::measure_steady_state(Machine& machine) const {
 }
 
 mapper::BatchUsage Job::evaluate(Machine& machine, Owner* owner, Report& report) const {
-  driver::Driver driver(machine.host(), owner != nullptr);
-  driver::Runner runner(driver, program, mapping);
-  Report::Time& time = report.time;
   if (scenario.hardware.timeline != nullptr) scenario.hardware.timeline->restart(HUGE_VAL);
-  progress.begin("Loading constants");
-  time.setup_s = machine.time([&] {
-    runner.load_constants(owner != nullptr ? &owner->client() : nullptr,
-                          [&](uint64_t done, uint64_t total) { progress.update(done, total); });
-  });
-
-  progress.begin("Evaluating");
-  const size_t count = owner != nullptr ? owner->dataset().count : 1;
-  mapper::Batch batch(mapping);
-  time.input_s = machine.time([&] {
-    runner.write_inputs(batch, {}, owner != nullptr ? owner->encrypt(0) : Ciphertexts{});
-  });
-
-  std::optional<Launch> launch;
-  time.setup_s += machine.time([&] { launch.emplace(scenario, driver, batch); });
-
-  machine.reserve_storage(working_bytes(mapping));
-  Timeline* const timeline = scenario.hardware.timeline;
-  if (timeline != nullptr) timeline->restart(machine.now_s());
-  const auto start = std::chrono::steady_clock::now();
-  Measured measured = machine.measure([&] {
-    launch->run([&](uint64_t done, uint64_t total) { progress.update(done, count * total); });
-  });
-  machine.finish_data_work();
-  report.host.simulate_s =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  if (timeline != nullptr) timeline->stop(machine.now_s());
-  time.latency_s = measured.seconds;
-  report.counters = std::move(measured.counters);
-  report.cpu = measured.cpu;
-  const mapper::BatchUsage& usage = launch->usage;
-
-  Ciphertexts outputs;
-  time.output_s = machine.time([&] { outputs = runner.read_outputs(batch, {}); });
-  if (owner == nullptr) return usage;
-  owner->decrypt(outputs, report.check);
-  for (size_t done = 1; done < count;)
-    done += run_batch(*this, driver, runner, *owner, done, report.check);
-  return usage;
+  Timer timer(machine, mapping, progress, report);
+  runtime::Evaluated result = runtime::evaluate(compiled, machine.host(), owner, timer,
+                                                {scenario.replay, simulated_pipelines(*this)});
+  report.check = std::move(result.check);
+  return result.alone;
 }
 
 }  // namespace fhemem::platform

@@ -3,7 +3,7 @@
 #include "fhemem/platform/machine.hpp"
 #include "fhemem/platform/progress.hpp"
 #include "fhemem/platform/report/report.hpp"
-#include "fhemem/sw/runtime/owner.hpp"
+#include "fhemem/sw/runtime/evaluate.hpp"
 
 // The software that the simulated CPUs run.
 namespace fhemem::platform {
@@ -12,7 +12,7 @@ using runtime::Owner;
 
 struct Job {
   const Scenario& scenario;
-  const trace::Program& program;
+  const runtime::Compiled& compiled;
   const mapper::Mapping& mapping;
   Progress& progress;
 

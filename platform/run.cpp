@@ -6,7 +6,6 @@
 
 #include "fhemem/isa/bbop_file.hpp"
 #include "fhemem/platform/job.hpp"
-#include "fhemem/sw/driver/lists.hpp"
 
 namespace fhemem::platform {
 namespace {
@@ -46,32 +45,27 @@ Report run(const Scenario& scenario, Progress& progress, std::ostream* bbop_file
   Report report;
   report.scenario = scenario;
 
-  progress.begin("Tracing");
-  const auto workload =
-      workloads::find(scenario.workload.name).make(workload_options(scenario), scenario.ckks);
-  const trace::Program& program = workload->program();
+  progress.begin("Compiling");
+  const runtime::Compiled compiled({scenario.workload.name, workload_options(scenario),
+                                    scenario.ckks, scenario.hardware.geometry,
+                                    mapper_options(scenario), scenario.replay});
+  const mapper::Mapping& mapping = compiled.mapping;
+  const trace::Program& program = compiled.program();
   const ckks::Parameters& parameters = program.parameters;
   report.parameters = {parameters.q().size(), parameters.p().size(), parameters.log_pq(),
                        parameters.security()};
   report.ops = trace::count_ops(program);
-  report.check.tolerance = workload->tolerance();
 
   std::unique_ptr<Owner> owner;
   if (scenario.hardware.data) {
     progress.begin("Reading inputs");
-    owner = std::make_unique<Owner>(*workload, scenario.seed, scenario.hardware.threads);
-    report.check = owner->blank_check();
+    owner = std::make_unique<Owner>(*compiled.workload, scenario.seed, scenario.hardware.threads);
     report.notes = owner->dataset().notes;
   }
 
-  progress.begin("Mapping");
-  const isa::Geometry& geometry = scenario.hardware.geometry;
-  const mapper::Mapping mapping =
-      scenario.replay ? driver::map_beside_lists(program, geometry, mapper_options(scenario))
-                      : mapper::map(program, geometry, mapper_options(scenario));
   if (bbop_file != nullptr) write_bbops(mapping, *bbop_file);
 
-  const Job job{scenario, program, mapping, progress};
+  const Job job{scenario, compiled, mapping, progress};
   mapper::BatchUsage alone;
   const Software rehearsal = [&](Machine& machine) {
     report.steady = job.measure_steady_state(machine);

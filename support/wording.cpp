@@ -62,6 +62,13 @@ std::string alternatives(const std::vector<std::string>& words) {
   return text;
 }
 
+std::string shown(std::string_view text, char quote) {
+  constexpr size_t longest = 40;
+  size_t length = std::min(text.size(), longest);
+  while (length < text.size() && (text[length] & 0xC0) == 0x80) ++length;
+  return quote + std::string(text.substr(0, length)) + (length < text.size() ? "..." : "") + quote;
+}
+
 std::string closest(std::string_view typed, const std::vector<std::string>& names) {
   const std::string lower = comparable(typed);
   std::string best;

@@ -10,6 +10,9 @@ namespace fhemem {
 // "a, b or c"
 std::string alternatives(const std::vector<std::string>& words);
 
+// A word of the input as a message shows it: quoted, and cut short if it is long.
+std::string shown(std::string_view text, char quote = '\'');
+
 // The name that `typed` most likely stands for, or nothing. A dotted name is also found by its end.
 std::string closest(std::string_view typed, const std::vector<std::string>& names);
 

@@ -45,7 +45,7 @@ set_source_files_properties(mapper/interpreter.cpp PROPERTIES COMPILE_OPTIONS -O
 fhemem_tests(runtime LIBS fhemem::software)
 target_sources(test_runtime PRIVATE mapper/interpreter.cpp)
 fhemem_tests(workloads LIBS fhemem::sw_workloads)
-fhemem_tests(platform SYSTEMC LIBS fhemem::platform Boost::json)
+fhemem_tests(platform SYSTEMC LIBS fhemem::studies Boost::json)
 target_compile_definitions(test_platform PRIVATE FHEMEM_PROGRAM="$<TARGET_FILE:fhemem>")
 add_dependencies(test_platform fhemem)
 fhemem_tests(check_log LIBS fhemem::tools_check_log)

@@ -14,7 +14,7 @@ namespace fhemem::hbm {
 namespace {
 
 void require_micro_program(const Config& config, const isa::Bbop& bbop) {
-  if (isa::is_synchronisation(bbop.op) || bbop.op == isa::Opcode::replay) {
+  if (isa::is_synchronisation(bbop.op) || isa::info(bbop.op).work == isa::Work::list) {
     throw InputError(fmt::format("`{}` has no micro-program: the controller does it by itself",
                                  isa::name(bbop.op)));
   }

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <bit>
-
 #include "fhemem/isa/command.hpp"
+#include "fhemem/isa/geometry_check.hpp"
+#include "fhemem/isa/links.hpp"
 #include "fhemem/models/hbm/micro/custom.hpp"
 #include "fhemem/models/hbm/timing/rules.hpp"
 #include "fhemem/support/error.hpp"
@@ -15,12 +15,6 @@ namespace {
 void require_range(std::string_view what, double value, double low, double high) {
   if (value >= low && value <= high) return;
   throw InputError(fmt::format("{} is {}; it must be between {} and {}", what, value, low, high));
-}
-
-void require_power_of_two(std::string_view what, uint32_t value, uint32_t low) {
-  if (std::has_single_bit(value) && value >= low && value <= 8 * low) return;
-  throw InputError(fmt::format("{} is {}; it must be {}, {}, {} or {}", what, value, low, 2 * low,
-                               4 * low, 8 * low));
 }
 
 // The longest that a row must stay open has to fit between two refreshes, or nothing would finish.
@@ -41,7 +35,7 @@ void require_time_between_refreshes(const Config& config) {
 void validate_baseline(const Config& config) {
   const Baseline& b = config.baseline;
   require_range("SIMDRAM's activations a bit", b.simdram_activations_per_bit, 0, 1e3);
-  require_power_of_two("the width of FIMDRAM's bus", b.fimdram_bus_bits, 64);
+  isa::require_doubling("the width of FIMDRAM's bus", b.fimdram_bus_bits, 64);
   if (config.pim == Pim::fhemem) return;
   if (config.fidelity != Fidelity::fast) {
     throw InputError(
@@ -58,11 +52,7 @@ void validate_baseline(const Config& config) {
 }  // namespace
 
 void validate(const Config& config) {
-  const isa::Geometry& g = config.geometry;
-  require_range("the number of stacks", g.stacks, 1, 8);
-  require_range("the number of channels in a stack", g.channels_per_stack, 1, 16);
-  require_power_of_two("the aspect ratio", g.aspect_ratio, 1);
-  require_power_of_two("the adder width", g.adder_width, 1024);
+  isa::validate(config.geometry);
   require_range("the clock in MHz", config.clock_mhz, 1, 1e4);
   require_range("the queue depth", config.queue_depth, 1, 1 << 16);
   require_range("the switch set-up in cycles", config.switch_setup_cycles, 0, 1e6);
@@ -70,15 +60,15 @@ void validate(const Config& config) {
 
   const DramTiming& d = config.dram;
   const LinkConfig& l = config.links;
-  for (const double ns :
-       {d.rrd_ns, d.ras_ns, d.rp_ns, d.faw_ns, d.rcd_read_ns, d.rcd_write_ns, d.cl_ns, d.cwl_ns,
-        d.ccd_short_ns, d.ccd_long_ns, d.wr_ns, d.rtp_ns, d.wtr_short_ns, d.wtr_long_ns, d.rfc_ns,
-        d.refi_ns, l.crossbar_latency_ns, l.stack_link_latency_ns}) {
+  for (const double ns : {d.rrd_ns, d.ras_ns, d.rp_ns, d.faw_ns, d.rcd_read_ns, d.rcd_write_ns,
+                          d.cl_ns, d.cwl_ns, d.ccd_short_ns, d.ccd_long_ns, d.wr_ns, d.rtp_ns,
+                          d.wtr_short_ns, d.wtr_long_ns, d.rfc_ns, d.refi_ns}) {
     require_range("a timing in ns", ns, 0, 1e9);
   }
   require_range("the aspect ratio's exponent", d.aspect_ratio_exponent, -4, 4);
-  for (const double gb_s : {l.chain_gb_s, l.channel_io_gb_s, l.crossbar_gb_s, l.stack_link_gb_s}) {
-    require_range("a bandwidth in GB/s", gb_s, 1e-3, 1e6);
+  for (const isa::LinkInfo& link : isa::links) {
+    require_range("a bandwidth in GB/s", l.*link.gb_s, 1e-3, 1e6);
+    if (link.latency_ns != nullptr) require_range("a timing in ns", l.*link.latency_ns, 0, 1e9);
   }
   require_time_between_refreshes(config);
   validate_baseline(config);

@@ -119,7 +119,7 @@ std::optional<uint64_t> MemoryController::register_value(uint64_t address, Cycle
 }
 
 unsigned MemoryController::on_debug(Payload& payload) {
-  return peek(payload, [this](uint64_t address) { return register_value(address, now()); });
+  return peek(payload, register_value(payload.get_address(), now()));
 }
 
 tlm::tlm_response_status MemoryController::enqueue(const isa::Bbop& bbop, sc_time& delay) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstring>
+#include <optional>
 
 #include "fhemem/models/tlm/sockets.hpp"
 
@@ -22,18 +23,10 @@ inline tlm::tlm_response_status read_only(Payload& payload, uint64_t value) {
   return tlm::TLM_OK_RESPONSE;
 }
 
-// A debug read of any bytes of neighbouring registers, up to the first that `value_at` does not
-// have. Returns how many it read. Registers take no debug writes, since every write has an effect.
-template <typename ValueAt>
-unsigned peek(Payload& payload, ValueAt value_at) {
-  unsigned done = 0;
-  for (; payload.is_read() && done < payload.get_data_length(); ++done) {
-    const uint64_t address = payload.get_address() + done;
-    const auto value = value_at(address / 8 * 8);
-    if (!value) break;
-    payload.get_data_ptr()[done] = static_cast<unsigned char>(*value >> address % 8 * 8);
-  }
-  return done;
+// Answers a debug read of one whole register, as the decoder sends them. Returns the bytes read.
+inline unsigned peek(Payload& payload, std::optional<uint64_t> value) {
+  const bool read = value && read_only(payload, *value) == tlm::TLM_OK_RESPONSE;
+  return read ? payload.get_data_length() : 0;
 }
 
 // The bits of a write, in their places in the register.

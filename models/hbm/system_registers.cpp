@@ -45,7 +45,7 @@ void SystemRegisters::on_host(Payload& payload, sc_core::sc_time& delay) {
 }
 
 unsigned SystemRegisters::on_debug(Payload& payload) {
-  return peek(payload, [this](uint64_t address) { return value_at(address); });
+  return peek(payload, value_at(payload.get_address()));
 }
 
 std::optional<uint64_t> SystemRegisters::value_at(uint64_t address) const {

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 
 #include "fhemem/isa/bbop.hpp"
+#include "fhemem/isa/links.hpp"
 #include "fhemem/models/interconnect/config.hpp"
 #include "fhemem/models/tlm/cycle.hpp"
 
@@ -61,16 +61,22 @@ class LinkTiming {
     return external_ && route(bbop) == isa::Route::stack_link;
   }
 
-  // How many pseudo-channels' IO a move between banks holds.
+  // Calls visit(isa::HeldLink) for each link that a move between banks holds.
+  template <typename Visit>
+  void for_each_link(const isa::Bbop& move, Visit visit) const {
+    isa::for_each_link(route(move), isa::bank_of(move.a), isa::bank_of(move.dst), visit);
+  }
+  // How many of them are channel IOs.
   uint32_t channel_ios(const isa::Bbop& move) const {
-    if (route(move) == isa::Route::chain) return 0;
-    return (isa::bank_of(move.a) ^ isa::bank_of(move.dst)) < isa::banks_per_pseudo_channel ? 1 : 2;
+    uint32_t count = 0;
+    for_each_link(move, [&](isa::HeldLink link) { count += link.kind == isa::Route::channel_io; });
+    return count;
   }
 
   // An idle link of the kind that names the route.
-  Link link(isa::Route route) const { return Link(bytes_per_cycle_[static_cast<size_t>(route)]); }
+  Link link(isa::Route route) const { return Link(bytes_per_cycle_[index_of(route)]); }
   // From one bank to the other, for a message or for the tail of a packet.
-  Cycle latency(isa::Route route) const { return latency_[static_cast<size_t>(route)]; }
+  Cycle latency(isa::Route route) const { return latency_[index_of(route)]; }
   // How long a packet takes to leave its bank, when all the links of the route are idle.
   Cycle transfer_cycles(isa::Route route, uint64_t bytes) const;
 
@@ -78,8 +84,8 @@ class LinkTiming {
   isa::Geometry geometry_;
   bool bank_chain_;
   bool external_ = false;
-  std::array<double, 4> bytes_per_cycle_;
-  std::array<Cycle, 4> latency_;
+  isa::ByRoute<double> bytes_per_cycle_{};
+  isa::ByRoute<Cycle> latency_{};
 };
 
 }  // namespace fhemem::interconnect

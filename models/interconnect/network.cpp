@@ -48,7 +48,7 @@ ChannelLinks::ChannelLinks(const sc_core::sc_module_name& name, const LinkTiming
 void ChannelLinks::on_leaving(Payload& payload, sc_time& delay) {
   const auto [is_message, from, to] = PacketAddress::decode(payload.get_address());
   const Route route = timing_.route(from, to);
-  const bool leaves = route == Route::crossbar || route == Route::stack_link;
+  const bool leaves = info(route).outer;
   auto& outward = route == Route::crossbar ? to_crossbar : to_stack_links;
   if (is_message) {
     delay = clock_.delay_until(clock_.cycle(delay) + timing_.latency(route));
@@ -83,7 +83,7 @@ ChannelSwitch::ChannelSwitch(const sc_core::sc_module_name& name, Route kind,
       from_channels("from_channels", ports(kind, timing.geometry())),
       to_channels("to_channels", from_channels.size()),
       clock_(clock),
-      links_(from_channels.size() * (kind == Route::crossbar ? 2 : 1), timing.link(kind)) {
+      links_(from_channels.size() * (info(kind).duplex ? 2 : 1), timing.link(kind)) {
   for (auto& socket : from_channels) socket.register_b_transport(this, &ChannelSwitch::on_packet);
 }
 

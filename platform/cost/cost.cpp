@@ -3,6 +3,7 @@
 #include <initializer_list>
 
 #include "fhemem/platform/cost/counts.hpp"
+#include "fhemem/platform/cost/routes.hpp"
 
 namespace fhemem::cost {
 namespace {
@@ -24,10 +25,10 @@ Breakdown busy_time(const hbm::Config& hardware, const hbm::Counters& counters) 
   const auto count = reader(counters.cycles);
   B cycles{.operand_transfer = count("operand_transfer"),
            .addition = count("addition"),
-           .permutation = count("permutation"),
-           .inter_bank = count("chain") + count("channel_io"),
-           .channel = count("crossbar"),
-           .stack = count("stack_link")};
+           .permutation = count("permutation")};
+  for (const isa::LinkInfo& link : isa::links) {
+    cycles.*route_costs[index_of(link.route)].category += count(std::string(link.name));
+  }
   cycles.activation =
       fit(cycles, {&B::operand_transfer, &B::addition, &B::permutation}, count("compute_busy"));
   cycles.read_write = fit(cycles, {&B::inter_bank, &B::channel, &B::stack}, count("move_busy"));

@@ -6,7 +6,7 @@ namespace fhemem::cost {
 
 // A map with no entries has counted nothing. In any other, a missing name is a fault of ours.
 inline auto reader(const hbm::Counters::Map& counts) {
-  return [&counts](const char* name) {
+  return [&counts](const std::string& name) {
     return counts.empty() ? 0.0 : static_cast<double>(counts.at(name));
   };
 }

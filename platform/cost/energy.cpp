@@ -2,6 +2,7 @@
 
 #include "fhemem/platform/cost/cost.hpp"
 #include "fhemem/platform/cost/counts.hpp"
+#include "fhemem/platform/cost/routes.hpp"
 
 namespace fhemem::cost {
 namespace {
@@ -26,8 +27,6 @@ Breakdown dynamic_energy(const hbm::Config& hardware, const EnergyTable& table,
   const double io = table.io_pj_per_bit * pico;
   // The pre-GSA figure is for a whole MDL, and switches leave only a part of it to charge.
   const double mdl_span = pre_gsa / hardware.geometry.subarrays_per_bank();
-  // Out of one bank and down to the base die, then up again and into the other.
-  const double by_base_die = 2 * (pre_gsa + post_gsa);
 
   const auto count = reader(counters.activity);
   Breakdown joules;
@@ -40,11 +39,13 @@ Breakdown dynamic_energy(const hbm::Config& hardware, const EnergyTable& table,
       count("compute_mdl_bit_spans") * mdl_span;
   joules.read_write = (count("move_rows_activated") + reader(counters.dram)("act")) * row +
                       count("move_ldl_bits") * ldl + count("move_mdl_bit_spans") * mdl_span;
-  joules.inter_bank = count("chain_bits") * (2 * pre_gsa + table.chain_pj_per_bit * pico) +
-                      count("channel_io_bits") * by_base_die;
-  joules.channel = count("crossbar_bits") * (by_base_die + table.crossbar_pj_per_bit * pico);
-  joules.stack = count("stack_link_bits") * (by_base_die + io) +
-                 count("host_bits") * (pre_gsa + post_gsa + io);
+  for (const isa::LinkInfo& link : isa::links) {
+    const RouteCost& route = route_costs[index_of(link.route)];
+    const double own = route.pj_per_bit != nullptr ? table.*route.pj_per_bit * pico : 0;
+    joules.*route.category += count(std::string(link.name) + "_bits") *
+                              (2 * (pre_gsa + (route.by_base_die ? post_gsa : 0)) + own);
+  }
+  joules.stack += count("host_bits") * (pre_gsa + post_gsa + io);
   return joules;
 }
 

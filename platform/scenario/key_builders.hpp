@@ -55,6 +55,12 @@ Key text(Text& field) {
   return key;
 }
 
+inline Key named(std::string& field, const std::vector<std::string>& names) {
+  Key key = text(field);
+  key.choices.assign(names.begin(), names.end());
+  return key;
+}
+
 inline Key list(std::vector<int>& field, double min, double max) {
   Key key;
   key.value = Integers(field.begin(), field.end());

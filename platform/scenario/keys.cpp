@@ -1,15 +1,20 @@
 #include "fhemem/platform/scenario/keys.hpp"
 
+#include <fmt/core.h>
+
 #include <stdexcept>
 
 #include "fhemem/platform/scenario/key_builders.hpp"
 #include "fhemem/platform/scenario/key_table.hpp"
+#include "fhemem/sw/mapper/conversion/schedule.hpp"
+#include "fhemem/sw/mapper/strategies/strategy.hpp"
 
 namespace fhemem::platform {
 namespace {
 
 using bind::choice;
 using bind::flag;
+using bind::named;
 using bind::number;
 using bind::one_of;
 using bind::text;
@@ -80,7 +85,7 @@ void add_ckks(Table& t, ckks::Settings& c) {
 }
 
 void add_mapping(Table& t, mapper::Options& m, uint32_t& simulated_pipelines) {
-  t.add("mapping.strategy", choice(m.strategy, {"load-save", "naive"}), none, paper,
+  t.add("mapping.strategy", named(m.strategy, mapper::names_of(mapper::strategies())), none, paper,
         "How the program is cut into stages");
   t.add("mapping.batch", number(m.batch, 0, 4096), "inputs", none,
         "Inputs that a pipeline takes at once; 0 chooses");
@@ -90,8 +95,9 @@ void add_mapping(Table& t, mapper::Options& m, uint32_t& simulated_pipelines) {
         "The most pipelines side by side; 0 for all that fit");
   t.add("mapping.simulated_pipelines", number(simulated_pipelines, 0, 2048), none, none,
         "How many of them are simulated; 0 for the fewest that stand for all");
-  t.add("mapping.base_conversion", choice(m.base_conversion, {"auto", "reduce", "gather"}), none,
-        none, "Move partial sums or inputs between banks");
+  t.add("mapping.base_conversion",
+        named(m.base_conversion, mapper::names_of(mapper::conversion_schedules())), none, none,
+        "Move partial sums or inputs between banks");
   t.add("mapping.limbs_per_bank", number(m.limbs_per_bank, 0, isa::rows_per_bank), "limbs", none,
         "Use no more of any bank; 0 for all of it");
 }
@@ -152,18 +158,19 @@ void add_dram(Table& t, hbm::DramTiming& d) {
 }
 
 void add_links(Table& t, hbm::LinkConfig& l) {
-  t.add("hardware.links.chain_gb_s", number(l.chain_gb_s, 0.1, 1e4), "GB/s", paper,
-        "Between two neighbouring banks");
-  t.add("hardware.links.channel_io_gb_s", number(l.channel_io_gb_s, 0.1, 1e4), "GB/s", ramulator,
-        "A pseudo-channel's data bus");
-  t.add("hardware.links.crossbar_gb_s", number(l.crossbar_gb_s, 0.1, 1e4), "GB/s", paper,
-        "A channel's crossbar port, each way");
-  t.add("hardware.links.stack_link_gb_s", number(l.stack_link_gb_s, 0.1, 1e4), "GB/s", paper,
-        "A stack's links to other stacks, in all");
-  t.add("hardware.links.crossbar_latency_ns", number(l.crossbar_latency_ns, 0, 1e4), "ns", assumed,
-        "Through the crossbar");
-  t.add("hardware.links.stack_link_latency_ns", number(l.stack_link_latency_ns, 0, 1e4), "ns",
-        assumed, "From stack to stack");
+  for (const isa::LinkInfo& link : isa::links) {
+    t.add(rate_key(link), number(l.*link.gb_s, 0.1, 1e4), "GB/s",
+          link.route == isa::Route::channel_io ? ramulator : paper,
+          fmt::format("Rate of {}{}", link.description,
+                      link.duplex      ? ", each way"
+                      : link.lanes > 1 ? ", in all"
+                                       : ""));
+  }
+  for (const isa::LinkInfo& link : isa::links) {
+    if (link.latency_ns == nullptr) continue;
+    t.add(latency_key(link), number(l.*link.latency_ns, 0, 1e4), "ns", assumed,
+          fmt::format("Latency of {}", link.description));
+  }
 }
 
 void add_host(Table& t, host::Config& h, bool& replay) {
@@ -202,6 +209,14 @@ void add_host(Table& t, host::Config& h, bool& replay) {
 }
 
 }  // namespace
+
+std::string rate_key(const isa::LinkInfo& link) {
+  return fmt::format("hardware.links.{}_gb_s", link.name);
+}
+
+std::string latency_key(const isa::LinkInfo& link) {
+  return fmt::format("hardware.links.{}_latency_ns", link.name);
+}
 
 Key workload_key(Scenario& scenario) {
   Key key = text(scenario.workload.name);

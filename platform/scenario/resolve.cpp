@@ -7,10 +7,11 @@
 #include "fhemem/platform/scenario/builtin.hpp"
 #include "fhemem/platform/scenario/keys.hpp"
 #include "fhemem/platform/scenario/lookup.hpp"
-#include "fhemem/platform/scenario/path.hpp"
 #include "fhemem/support/error.hpp"
 #include "fhemem/support/wording.hpp"
 #include "fhemem/sw/io/file.hpp"
+#include "fhemem/sw/io/path.hpp"
+#include "fhemem/sw/programs/context.hpp"
 
 namespace fhemem::platform {
 namespace {
@@ -33,7 +34,7 @@ std::optional<Value> convert(const Key& key, const Assignment& given) {
   const auto* text = std::get_if<std::string>(&*value);
   if (text == nullptr || text->empty()) return value;
   if (!key.choices.empty()) return io::lower_case(io::trim(*text));
-  if (key.kind == Key::Kind::path) return locate(*text, given.folder).string();
+  if (key.kind == Key::Kind::path) return fs::absolute(io::locate(*text, given.folder)).string();
   return value;
 }
 
@@ -119,8 +120,7 @@ const Assignment* program_of(const Assignments& file, const Assignments& overrid
 }
 
 bool is_program_file(const fs::path& path) {
-  const std::string extension = io::lower_case(path.extension().string());
-  return extension == ".fhe" || extension == ".mlir";
+  return programs::is_mlir(path) || io::lower_case(path.extension().string()) == ".fhe";
 }
 
 // What a program file stands for, when it is given in place of a scenario.
@@ -174,12 +174,13 @@ Scenario finish(Scenario scenario, const Assignments& file, const Assignments& o
 // Some defaults may depend on the keys that are given, as those of a user's program do on its file.
 Scenario start(const std::string& workload, const Assignments& file, const Assignments& overrides) {
   Scenario defaults = default_scenario(workload);
-  if (workload == program_workload) defaults.hardware.fidelity = hbm::Fidelity::fast;
-  if (const auto& prefer = workloads::find(workload).preferences) {
-    const workloads::Preferences preferred =
-        prefer(workload_options(finish(defaults, file, overrides)));
+  const workloads::Entry& entry = workloads::find(workload);
+  if (entry.prefers_fast) defaults.hardware.fidelity = hbm::Fidelity::fast;
+  if (const auto& prefer = entry.preferences) {
+    workloads::Preferences preferred = prefer(workload_options(finish(defaults, file, overrides)));
     defaults.ckks = preferred.ckks;
     defaults.hardware.data = preferred.data;
+    defaults.workload.source = std::move(preferred.source);
   }
   return finish(std::move(defaults), file, overrides);
 }

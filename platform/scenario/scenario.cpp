@@ -34,6 +34,7 @@ workloads::Options workload_options(const Scenario& scenario) {
   options.inputs = scenario.workload.inputs;
   options.weights = scenario.workload.weights;
   options.program = scenario.workload.program;
+  options.source = scenario.workload.source;
   options.count = scenario.workload.count;
   options.seed = scenario.seed;
   for (const auto& [name, value] : scenario.workload.settings) {

@@ -4,6 +4,7 @@
 
 #include "fhemem/arith/primes.hpp"
 #include "fhemem/isa/bbop_file.hpp"
+#include "fhemem/isa/bbop_text.hpp"
 #include "fhemem/support/error.hpp"
 #include "fhemem/support/wording.hpp"
 #include "fhemem/sw/assembler/builder.hpp"
@@ -30,8 +31,8 @@ uint32_t take_word(Statement& s, std::string_view key, std::optional<uint64_t> o
 }
 
 Opcode opcode_of(Statement& s, const Options& options) {
-  for (auto op = Opcode::add; op <= Opcode::replay; op = Opcode(static_cast<uint8_t>(op) + 1)) {
-    if (isa::name(op) == s.word()) return op;
+  for (const isa::OpcodeInfo& row : isa::opcodes) {
+    if (row.name == s.word()) return row.op;
   }
   for (const Mnemonic& mnemonic : options.mnemonics) {
     if (mnemonic.name == s.word()) return static_cast<Opcode>(mnemonic.opcode);
@@ -45,9 +46,7 @@ Opcode opcode_of(Statement& s, const Options& options) {
   for (uint8_t kind = 1; kind <= static_cast<uint8_t>(Kind::store); ++kind) {
     names.emplace_back(directive_name(static_cast<Kind>(kind)));
   }
-  for (uint8_t op = 1; op <= static_cast<uint8_t>(Opcode::replay); ++op) {
-    names.emplace_back(isa::name(static_cast<Opcode>(op)));
-  }
+  for (const isa::OpcodeInfo& row : isa::opcodes) names.emplace_back(row.name);
   for (const Mnemonic& mnemonic : options.mnemonics) names.push_back(mnemonic.name);
   throw InputError(fmt::format("there is no bbop or directive {}; {}", in_quotes(s.word()),
                                suggest(s.word(), names, "a title or a comment starts with #")));
@@ -55,30 +54,9 @@ Opcode opcode_of(Statement& s, const Options& options) {
 
 Bbop parse_bbop(Statement& s, Opcode op) {
   Bbop bbop{.op = op};
-  if (op == Opcode::signal) bbop.a = take_word(s, "channel");
-  if (op == Opcode::signal || op == Opcode::wait) bbop.b = take_word(s, "token");
-  if (op == Opcode::wait) bbop.imm = s.take("count", any, 1);
-  if (op == Opcode::replay) {
-    bbop.a = take_word(s, "a");
-    bbop.imm = s.take("count", any);
-  }
-  if (op <= Opcode::move || isa::is_custom(op)) {
-    bbop.log_n = take_byte(s, "log_n");
-    bbop.dst = take_word(s, "dst");
-    bbop.a = take_word(s, "a");
-    if (isa::has_second_source(op)) {
-      bbop.b =
-          take_word(s, "b", isa::is_custom(op) ? std::optional<uint64_t>(bbop.a) : std::nullopt);
-    }
-    if (isa::has_modulus(op)) bbop.modulus = s.take("modulus", any);
-    if (isa::is_transform(op)) {
-      bbop.imm = s.take("imm", any, 1);
-    } else if (op >= Opcode::move) {
-      bbop.imm = s.take("imm", any, 0);
-    } else if (op >= Opcode::add_const) {
-      bbop.imm = s.take("imm", any);
-    }
-    if (op == Opcode::mul_const || op == Opcode::mac_const) bbop.width = take_byte(s, "width", 0);
+  for (isa::TextField field : isa::text_fields(op)) {
+    if (isa::is_custom(op) && field.field == isa::Field::b) field.otherwise = bbop.a;
+    isa::set(bbop, field.field, s.take(field.key, field.most, field.otherwise));
   }
   s.finish();
   return bbop;
@@ -211,17 +189,19 @@ Bbop assemble_example(std::string_view text, const Options& options) {
   Statement s(text, scope);
   const Opcode op = opcode_of(s, options);
   scope.defaults = {{"log_n", 16}, {"dst", 0}, {"a", 0}, {"b", 32}, {"token", 0}, {"channel", 0}};
-  if (op == Opcode::automorph || op == Opcode::move) scope.defaults["a"] = 32;
-  if (op == Opcode::replay) scope.defaults["count"] = 1;
-  if (op >= Opcode::add_const && op <= Opcode::mac_const) scope.defaults["imm"] = 1;
-  if (op == Opcode::automorph) scope.defaults["imm"] = 5;
+  using enum isa::Immediate;
+  const isa::Immediate imm = isa::info(op).imm;
+  if (isa::works_on_limbs(op) && !isa::has_modulus(op)) scope.defaults["a"] = 32;
+  if (imm == bbops) scope.defaults["count"] = 1;
+  if (imm == addend || imm == factor) scope.defaults["imm"] = 1;
+  if (imm == galois_element) scope.defaults["imm"] = 5;
   if (isa::has_modulus(op)) {
-    const auto log_n = static_cast<int>(
-        std::clamp<uint64_t>(Statement(s).take("log_n", any), isa::min_log_n, isa::max_log_n));
+    const auto log_n = static_cast<int>(std::clamp<uint64_t>(Statement(s).take("log_n", UINT64_MAX),
+                                                             isa::min_log_n, isa::max_log_n));
     const std::vector<uint64_t> primes = arith::choose_primes(
         log_n, std::array{typical_bits, typical_bits}, arith::PrimeKind::friendly);
     scope.defaults["modulus"] = primes[0];
-    if (op == Opcode::mod_change) scope.defaults["imm"] = primes[1];
+    if (imm == source_modulus) scope.defaults["imm"] = primes[1];
   }
   return parse_bbop(s, op);
 }

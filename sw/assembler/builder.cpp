@@ -33,8 +33,7 @@ std::string_view directive_name(Kind kind) {
 }
 
 Builder::Builder(const isa::Geometry& geometry) : program_{geometry, {}, {}} {
-  const std::string_view fault = isa::geometry_fault(geometry);
-  require(fault.empty(), fault);
+  isa::validate(geometry);
 }
 
 void Builder::add(const Bbop& bbop) {
@@ -42,7 +41,7 @@ void Builder::add(const Bbop& bbop) {
     throw InputError(fmt::format("a program may have at most {} bbops", max_bbops));
   }
   if (list_left_ == 0) {
-    require_legal(bbop, geometry(), isa::channel_of(bbop.op == Opcode::replay ? bbop.a : bbop.dst));
+    require_legal(bbop, geometry(), isa::home_channel(bbop));
   } else {
     require_legal(bbop, geometry(), list_channel_);
     require(bbop.op != Opcode::notify, "the host waits at a `notify`, so a list cannot have one");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <ostream>
 
+#include "fhemem/isa/bbop_text.hpp"
 #include "fhemem/sw/assembler/builder.hpp"
 
 namespace fhemem::assembler {
@@ -18,25 +19,13 @@ std::string address(isa::RowAddress row, const isa::Geometry& geometry) {
 
 std::string text_of(const isa::Bbop& bbop, const isa::Geometry& geometry, const Options& options) {
   const Opcode op = bbop.op;
-  if (isa::is_synchronisation(op)) return isa::to_string(bbop);
-  if (op == Opcode::replay) {
-    return fmt::format("replay a={} count={}", address(bbop.a, geometry), bbop.imm);
-  }
   std::string text(isa::name(op));
   if (isa::is_custom(op)) {
     const auto opcode = static_cast<uint8_t>(op);
     const auto known = std::ranges::find(options.mnemonics, opcode, &Mnemonic::opcode);
     text = known != options.mnemonics.end() ? known->name : fmt::format("custom opcode={}", opcode);
   }
-  text += fmt::format(" log_n={} dst={} a={}", bbop.log_n, address(bbop.dst, geometry),
-                      address(bbop.a, geometry));
-  if (isa::has_second_source(op)) text += " b=" + address(bbop.b, geometry);
-  if (isa::has_modulus(op)) text += fmt::format(" modulus={}", bbop.modulus);
-  if (bbop.imm != 0 || (op >= Opcode::add_const && op < Opcode::move)) {
-    text += fmt::format(" imm={}", bbop.imm);
-  }
-  if (bbop.width != 0) text += fmt::format(" width={}", bbop.width);
-  return text;
+  return text + isa::fields_text(bbop, [&](isa::RowAddress row) { return address(row, geometry); });
 }
 
 std::string text_of(const Directive& d, const isa::Geometry& geometry) {

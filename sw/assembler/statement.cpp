@@ -41,10 +41,7 @@ std::vector<std::string> split(std::string_view line) {
 
 }  // namespace
 
-std::string in_quotes(std::string_view text) {
-  constexpr size_t most = 40;
-  return fmt::format("\"{}{}\"", text.substr(0, most), text.size() > most ? "..." : "");
-}
+std::string in_quotes(std::string_view text) { return shown(text, '"'); }
 
 Statement::Statement(std::string_view line, const Scope& scope) : scope_(scope) {
   std::vector<std::string> words = split(io::lower_case(line.substr(0, line.find('#'))));

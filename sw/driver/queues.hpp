@@ -18,8 +18,8 @@ constexpr DmaRegion set_region(const isa::Geometry& geometry, isa::RowAddress fi
 // it is a move between two, and then that of its result.
 template <typename Send>
 void route(const isa::Bbop& bbop, Send send) {
-  const uint32_t to = isa::channel_of(bbop.op == isa::Opcode::replay ? bbop.a : bbop.dst);
-  if (bbop.op == isa::Opcode::move && isa::channel_of(bbop.a) != to) {
+  const uint32_t to = isa::home_channel(bbop);
+  if (isa::is_transfer(bbop) && isa::channel_of(bbop.a) != to) {
     send(isa::channel_of(bbop.a), bbop);
   }
   send(to, bbop);

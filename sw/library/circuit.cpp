@@ -132,16 +132,15 @@ Matrix Circuit::matrix(Diagonals diagonals) {
   return {static_cast<uint32_t>(graph_->matrices.size() - 1)};
 }
 
-trace::Program Circuit::compile() const { return emit(*graph_, assign_levels(*graph_)); }
-
-std::vector<Circuit::Fate> Circuit::fates() const {
-  std::vector<Fate> fates;
-  for (const Assignment& assignment : assign_levels(*graph_)) {
+trace::Program Circuit::compile(std::vector<Fate>* fates) const {
+  const std::vector<Assignment> assignments = assign_levels(*graph_);
+  for (size_t node = 0; fates != nullptr && node < assignments.size(); ++node) {
+    const Assignment& assignment = assignments[node];
     const bool live = assignment.level != Assignment::none;
-    fates.push_back({live ? levels().floor() + assignment.level : -1,
-                     assignment.refreshed != Assignment::none});
+    fates->push_back({live ? levels().floor() + assignment.level : -1,
+                      assignment.refreshed != Assignment::none});
   }
-  return fates;
+  return emit(*graph_, assignments);
 }
 
 }  // namespace fhemem::library

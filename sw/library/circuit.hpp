@@ -83,15 +83,14 @@ class Circuit {
   Plain vector(Slots slots);
   Matrix matrix(Diagonals diagonals);
 
-  // Throws an InputError, naming parameters that would do, if the chain is too short.
-  trace::Program compile() const;
-
   // What compile() does with each value, by Cipher::node().
   struct Fate {
     int level = -1;  // at which it is computed, or -1 if no output needs it
     bool bootstrapped = false;
   };
-  std::vector<Fate> fates() const;
+
+  // Throws an InputError, naming parameters that would do, if the chain is too short.
+  trace::Program compile(std::vector<Fate>* fates = nullptr) const;
 
  private:
   std::unique_ptr<Graph> graph_;

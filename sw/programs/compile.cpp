@@ -76,13 +76,14 @@ class Translator {
     for (const Port& port : source_.outputs) {
       circuit_.output(ciphers_[port.node], port.name, port.levels);
     }
-    Executable executable(circuit_.compile());
+    std::vector<library::Circuit::Fate> fates;
+    Executable executable(circuit_.compile(&fates));
     executable.input_slots = executable.output_slots = slots_;
     for (const Port& port : source_.outputs) {
       executable.complex.push_back(!ciphers_[port.node].range().real);
     }
     executable.stored.resize(executable.program.inputs.size());
-    executable.reference = [source = shared_, rooms = rooms(),
+    executable.reference = [source = shared_, rooms = rooms(fates),
                             slots = slots_](const std::vector<Slots>& inputs) {
       return evaluate_within(*source, rooms, slots, inputs);
     };
@@ -90,8 +91,7 @@ class Translator {
   }
 
  private:
-  std::vector<Room> rooms() const {
-    const std::vector<library::Circuit::Fate> fates = circuit_.fates();
+  std::vector<Room> rooms(const std::vector<library::Circuit::Fate>& fates) const {
     const library::Levels& levels = circuit_.levels();
     std::map<int, double> limits;
     for (int level = levels.floor(); level <= levels.top(); ++level) {
@@ -230,16 +230,15 @@ void add_notes(const Source& source, const std::vector<bool>& live, Executable& 
 
 }  // namespace
 
-Executable compile(Source source, const ckks::Parameters& parameters,
+Executable compile(const Shared& source, const ckks::Parameters& parameters,
                    library::Rotations rotations) {
-  const std::vector<bool> live = source.live();
-  const auto shared = std::make_shared<const Source>(std::move(source));
+  const std::vector<bool> live = source->live();
   try {
-    Executable executable = Translator(shared, parameters, rotations).run(live);
-    add_notes(*shared, live, executable);
+    Executable executable = Translator(source, parameters, rotations).run(live);
+    add_notes(*source, live, executable);
     return executable;
   } catch (const InputError& error) {
-    throw InputError(shared->place(0) + error.what());
+    throw InputError(source->place(0) + error.what());
   }
 }
 

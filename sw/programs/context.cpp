@@ -1,28 +1,15 @@
 #include "fhemem/sw/programs/context.hpp"
 
-#include <algorithm>
 #include <set>
 
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/io/file.hpp"
+#include "fhemem/sw/io/path.hpp"
 #include "fhemem/sw/programs/text/words.hpp"
 
 namespace fhemem::programs {
-namespace {
 
 namespace fs = std::filesystem;
-
-// If nothing has that very name, it may have stray spaces or Windows' backslashes.
-fs::path locate(const fs::path& program, std::string_view name) {
-  std::string mended(io::trim(name));
-  std::ranges::replace(mended, '\\', '/');
-  const fs::path folder = program.parent_path();
-  std::error_code ignored;
-  const bool as_given = fs::exists(folder / name, ignored) || !fs::exists(folder / mended, ignored);
-  return folder / (as_given ? name : mended);
-}
-
-}  // namespace
 
 bool is_mlir(const fs::path& program) {
   const std::string name = io::lower_case(program.filename().string());
@@ -32,7 +19,7 @@ bool is_mlir(const fs::path& program) {
 Context context_of(const fs::path& program) {
   Context context{program.string()};
   context.read_file = [program](const std::string& name) {
-    const fs::path path = locate(program, name);
+    const fs::path path = io::locate(name, program.parent_path());
     std::error_code ignored;
     // A program is read more than once, and its files with it.
     if (fs::is_other(path, ignored)) {
@@ -65,7 +52,8 @@ std::vector<fs::path> named_files(const fs::path& program) {
     }
   }
   std::vector<fs::path> files;
-  for (const std::string_view name : names) files.push_back(locate(program, name));
+  for (const std::string_view name : names)
+    files.push_back(io::locate(std::string(name), program.parent_path()));
   return files;
 }
 

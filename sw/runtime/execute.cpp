@@ -10,6 +10,7 @@
 #include "fhemem/isa/twiddle_table.hpp"
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/driver/queues.hpp"
+#include "fhemem/sw/runtime/execute_checked.hpp"
 
 namespace fhemem::runtime {
 namespace {
@@ -133,10 +134,15 @@ class Execution {
 
 }  // namespace
 
+std::vector<Reading> execute_checked(const assembler::Program& program, driver::HostInterface& host,
+                                     const Stopwatch& stopwatch) {
+  return Execution(program, host).run(stopwatch);
+}
+
 std::vector<Reading> execute(const assembler::Program& program, driver::HostInterface& host,
                              const Stopwatch& stopwatch) {
   assembler::validate(program);
-  return Execution(program, host).run(stopwatch);
+  return execute_checked(program, host, stopwatch);
 }
 
 }  // namespace fhemem::runtime

@@ -7,7 +7,8 @@
 
 namespace fhemem::runtime {
 
-// A host without a memory. It notes a driver's transfers, and answers its reads from given blocks.
+// A host without a memory. It notes a driver's transfers and bbops, and answers its reads from
+// given blocks.
 class ImageHost final : public driver::HostInterface {
  public:
   // Without `answers`, reads give zeros.
@@ -19,9 +20,17 @@ class ImageHost final : public driver::HostInterface {
   uint64_t read_register(uint64_t address) override {
     return address == isa::reg::id ? isa::reg::id_value : isa::geometry_register(geometry_);
   }
-  void write_register(uint64_t /*address*/, uint64_t /*value*/) override { refuse(); }
-  bool post(uint64_t /*address*/, const isa::EncodedBbop& /*bbop*/) override { refuse(); }
-  void wait_for_interrupt() override { refuse(); }
+  void write_register(uint64_t /*address*/, uint64_t /*value*/) override {}
+  void wait_for_interrupt() override {}
+  uint64_t wait_for_status() override { return isa::reg::irq_completion; }
+
+  // The image's host does its own waiting, and posts both halves of a move.
+  bool post(uint64_t address, const isa::EncodedBbop& bytes) override {
+    const isa::Bbop bbop = isa::decode(bytes);
+    const uint64_t home = isa::reg::controller(isa::home_channel(bbop)) + isa::reg::queue;
+    if (!isa::is_synchronisation(bbop.op) && address == home) image.bbops.push_back(bbop);
+    return true;
+  }
 
   void dma_write(const driver::DmaRegion& to, std::span<const uint64_t> words) override {
     image.inputs.push_back({to, {words.begin(), words.end()}});
@@ -39,8 +48,6 @@ class ImageHost final : public driver::HostInterface {
   }
 
  private:
-  [[noreturn]] static void refuse() { throw std::logic_error("an image has only transfers"); }
-
   isa::Geometry geometry_;
   const std::vector<Image::Block>* answers_;
 };

@@ -14,6 +14,10 @@
 
 #include "fhemem/sw/trace/program.hpp"
 
+namespace fhemem::programs {
+struct Source;
+}
+
 // A run goes:
 //
 //   const Entry& entry = find(name);
@@ -34,6 +38,7 @@ struct Options {
   size_t count = 1;                             // how many samples to take
   uint64_t seed = 1;                            // for synthetic data
   std::map<std::string, std::string> settings;  // by the names in Entry::settings
+  std::shared_ptr<const programs::Source> source{};  // `program`, if it was read with these options
 };
 
 // A score of the result as a whole, such as the accuracy of a trained model. It is a fraction.
@@ -93,7 +98,8 @@ struct Setting {
 // What a scenario starts from, before its own keys apply.
 struct Preferences {
   ckks::Settings ckks;
-  bool data = true;  // false if there is nothing to compute with
+  bool data = true;                                  // false if there is nothing to compute with
+  std::shared_ptr<const programs::Source> source{};  // that was read to find these
 };
 
 struct Entry {
@@ -104,6 +110,7 @@ struct Entry {
   std::function<std::unique_ptr<Workload>(const Options&, const ckks::Settings&)> make;
   // Set only where the defaults depend on the options, as they do on a user's program.
   std::function<Preferences(const Options&)> preferences = {};
+  bool prefers_fast = false;  // as its fidelity, since it may be of any length
 };
 
 // The built-in workloads.

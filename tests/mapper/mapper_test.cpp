@@ -4,7 +4,7 @@
 
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/driver/runner.hpp"
-#include "fhemem/sw/mapper/placement/schedule.hpp"
+#include "fhemem/sw/mapper/conversion/schedule.hpp"
 #include "fhemem/sw/trace/tracer.hpp"
 #include "interpreter.hpp"
 #include "jobs.hpp"
@@ -16,7 +16,6 @@ using ckks::Ciphertext;
 using ckks::Parameters;
 using ckks::Slots;
 using isa::Geometry;
-using mapper::BaseConversion;
 using mapper::Options;
 using testing::AllOf;
 using testing::HasSubstr;
@@ -33,8 +32,8 @@ void for_each_burst(const mapper::Mapping& mapping,
 TEST(Mapper, RandomProgramsDecryptAndGiveTheSameBitsEverywhere) {
   const std::vector<std::pair<Geometry, Options>> others = {
       {{1, 1, 1, 1024}, {.banks = 1}},
-      {{8, 1, 8, 8192}, {.banks = 3, .base_conversion = BaseConversion::reduce}},
-      {{1, 2, 2, 2048}, {.banks = 16, .base_conversion = BaseConversion::gather}},
+      {{8, 1, 8, 8192}, {.banks = 3, .base_conversion = "reduce"}},
+      {{1, 2, 2, 2048}, {.banks = 16, .base_conversion = "gather"}},
       {{2, 3, 4, 4096}, {.banks = 6, .limbs_per_bank = 20, .bank_chain = false}},
   };
   uint64_t seed = 0;
@@ -60,7 +59,7 @@ TEST(Mapper, AUnitMaySpanChannelsAndStacks) {
   Job job(product(chain(7, 30, 5)));
   const std::vector<Ciphertext> outputs = job.run();
   EXPECT_LT(job.error(outputs), 1e-8);
-  for (const BaseConversion way : {BaseConversion::reduce, BaseConversion::gather}) {
+  for (const char* way : {"reduce", "gather"}) {
     EXPECT_TRUE(same_bits(job.run({2, 2}, {.banks = 34, .base_conversion = way}), outputs));
   }
 }
@@ -191,15 +190,19 @@ TEST(Lowering, ModRaiseKeepsTheCentredCoefficientsUnderTheSparseSecret) {
   EXPECT_NEAR(square / 128 / (256 * 33.0 / 12), 1, 0.4);
 }
 
+std::vector<mapper::Hop> hops_of(const std::string& name, const mapper::ConversionBanks& banks) {
+  return find(mapper::conversion_schedules(), name).traffic(banks).hops;
+}
+
 TEST(Schedule, AnInputEntersEachChannelAndEachChainOnce) {
   std::vector<uint32_t> targets(32);
   std::iota(targets.begin(), targets.end(), 0);
   const std::vector<uint32_t> sources = {1, 6, 19};
   std::set<std::pair<uint32_t, uint32_t>> held = {{0, 1}, {1, 6}, {2, 19}};
   std::map<isa::Route, int> hops;
-  for (const mapper::Hop& hop : mapper::gather_hops({}, true, sources, targets)) {
-    EXPECT_TRUE(held.contains({hop.input, hop.from}));
-    EXPECT_TRUE(held.insert({hop.input, hop.to}).second);
+  for (const mapper::Hop& hop : hops_of("gather", {{}, true, sources, targets})) {
+    EXPECT_TRUE(held.contains({hop.limb, hop.from}));
+    EXPECT_TRUE(held.insert({hop.limb, hop.to}).second);
     ++hops[isa::route({}, true, hop.from, hop.to)];
   }
   EXPECT_EQ(hops[isa::Route::crossbar], 3 * 1);
@@ -210,12 +213,12 @@ TEST(Schedule, AnInputEntersEachChannelAndEachChainOnce) {
 TEST(Schedule, TrafficIsThatOfTheBusiestLink) {
   const std::vector<uint32_t> sources = {0, 0, 1, 2};
   const std::vector<uint32_t> targets = {3, 3, 16};
-  const std::vector<mapper::Hop> sums = mapper::reduction_hops(sources, targets);
+  const std::vector<mapper::Hop> sums = hops_of("reduce", {{}, true, sources, targets});
   EXPECT_EQ(sums.size(), 3 * 3);
   // The first pseudo-channel carries two sums from each of banks 0 and 1 to bank 3, and three sums
   // for the crossbar. Those from bank 2 to bank 3 take the chain if there is one.
-  EXPECT_EQ(mapper::busiest_link({}, true, sums), 4 + 3 * 2);
-  EXPECT_EQ(mapper::busiest_link({}, false, sums), 6 + 3 * 2);
+  EXPECT_EQ(mapper::busiest_link({{}, true, {}, {}}, sums), 4 + 3 * 2);
+  EXPECT_EQ(mapper::busiest_link({{}, false, {}, {}}, sums), 6 + 3 * 2);
 }
 
 TEST(Driver, WithoutDataItMakesTheSameAccessesAndComputesNoPlaintext) {

@@ -15,7 +15,6 @@ namespace {
 using mapper::Arrangement;
 using mapper::BatchUsage;
 using mapper::Mapping;
-using mapper::Strategy;
 
 // Each rotation has a key of its own.
 trace::Program rotations(const ckks::Parameters& parameters, int count, int repeats = 1) {
@@ -40,9 +39,9 @@ TEST(Pipeline, NoLiveValueIsOverwrittenWhateverTheArrangement) {
     const isa::Geometry geometry{pick({1, 2, 3}), pick({1, 2}), pick({1, 4, 8})};
     const mapper::Options options{
         .banks = pick({0, 0, 1, 3, 4}),
-        .base_conversion = static_cast<mapper::BaseConversion>(pick({0, 1, 2})),
+        .base_conversion = std::array{"auto", "reduce", "gather"}[pick({0, 1, 2})],
         .limbs_per_bank = pick({0, 16, 24, 40, 64}),
-        .strategy = static_cast<Strategy>(pick({0, 1})),
+        .strategy = pick({0, 1}) == 0 ? "load-save" : "naive",
         .units = pick({0, 1, 2, 3}),
         .batch = pick({0, 1, 2, 5})};
     SCOPED_TRACE(testing::Message() << "trial " << trial);
@@ -90,7 +89,7 @@ TEST(Pipeline, TheCheckerSeesAnOverlap) {
 TEST(Pipeline, TheCheckerSeesAReadOfNothing) {
   // A steady beat starts from values that nobody has written.
   const trace::Program program = rotations(chain(7, 4, 2), 2);
-  const Mapping mapping = mapper::map(program, {}, {.strategy = Strategy::naive, .units = 2});
+  const Mapping mapping = mapper::map(program, {}, {.strategy = "naive", .units = 2});
   BatchUsage usage;
   EXPECT_THAT(check_liveness(mapping, {.steady_beat = true}, usage),
               testing::HasSubstr("never written"));
@@ -100,23 +99,22 @@ TEST(Pipeline, LoadSaveLoadsEachConstantOnceForABatchAndNaiveForEachInput) {
   // A key is 2 digits of 2 * (4 + 2) limbs, and a unit of 4 * 26 slots has no room for two.
   const trace::Program program = rotations(chain(7, 4, 2), 8, 2);
   ASSERT_EQ(program.parameters.prime_count(), 6);
-  const auto loaded = [&](Strategy strategy) {
+  const auto loaded = [&](const std::string& strategy) {
     const Mapping mapping = mapper::map(
         program, {1, 2},
         {.banks = 4, .limbs_per_bank = 28, .strategy = strategy, .units = 2, .batch = 3});
-    EXPECT_EQ(mapping.arrangement().rounds(), strategy == Strategy::naive ? 1 : 4);
+    EXPECT_EQ(mapping.arrangement().rounds(), strategy == "naive" ? 1 : 4);
     BatchUsage usage;
     EXPECT_EQ(check_liveness(mapping, {.inputs = 3}, usage), "");
     return usage.loaded_limbs;
   };
-  EXPECT_EQ(loaded(Strategy::load_save), 8 * 24);
-  EXPECT_EQ(loaded(Strategy::naive), 3 * 8 * 24);
+  EXPECT_EQ(loaded("load-save"), 8 * 24);
+  EXPECT_EQ(loaded("naive"), 3 * 8 * 24);
 }
 
 TEST(Pipeline, EqualStepsAreCutIntoEqualStagesOnNeighbouringUnits) {
   const trace::Program program = rotations(chain(7, 4, 2), 1, 12);
-  const Mapping mapping =
-      mapper::map(program, {}, {.banks = 4, .strategy = Strategy::naive, .units = 4});
+  const Mapping mapping = mapper::map(program, {}, {.banks = 4, .strategy = "naive", .units = 4});
   const Arrangement& a = mapping.arrangement();
   ASSERT_EQ(a.stages.size(), 4);
   for (const mapper::Stage& stage : a.stages)

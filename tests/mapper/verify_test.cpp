@@ -139,7 +139,7 @@ class Seal : public testing::TestWithParam<SealFile> {
 };
 
 TEST_P(Seal, EveryAnswerMatches) {
-  for (const auto way : {mapper::BaseConversion::reduce, mapper::BaseConversion::gather}) {
+  for (const auto way : {"reduce", "gather"}) {
     const std::vector<verify::Check> checks = check_text(text_, {.base_conversion = way});
     EXPECT_THAT(failures(checks), IsEmpty());
     EXPECT_EQ(checks.size(), GetParam().checks);

@@ -7,12 +7,12 @@
 #include <limits>
 #include <set>
 
-#include "fhemem/platform/html/page.hpp"
-#include "fhemem/platform/html/scale.hpp"
-#include "fhemem/platform/html/text.hpp"
+#include "fhemem/studies/html/page.hpp"
+#include "fhemem/studies/html/scale.hpp"
+#include "fhemem/studies/html/text.hpp"
 #include "platform/program.hpp"
 
-namespace fhemem::platform::html {
+namespace fhemem::html {
 namespace {
 
 using test::Words;
@@ -248,4 +248,4 @@ TEST_F(RunPage, ItsPathIsCheckedBeforeTheRun) {
 }
 
 }  // namespace
-}  // namespace fhemem::platform::html
+}  // namespace fhemem::html

@@ -1,4 +1,4 @@
-#include "fhemem/platform/paper/paper.hpp"
+#include "fhemem/studies/paper/paper.hpp"
 
 #include <fmt/core.h>
 #include <gmock/gmock.h>
@@ -7,12 +7,12 @@
 #include <cmath>
 #include <set>
 
-#include "fhemem/platform/paper/motivation.hpp"
-#include "fhemem/platform/paper/paper_page.hpp"
-#include "fhemem/platform/paper/tables.hpp"
+#include "fhemem/studies/paper/motivation.hpp"
+#include "fhemem/studies/paper/paper_page.hpp"
+#include "fhemem/studies/paper/tables.hpp"
 #include "platform/program.hpp"
 
-namespace fhemem::platform::paper {
+namespace fhemem::paper {
 namespace {
 
 using testing::HasSubstr;
@@ -227,4 +227,4 @@ TEST(Paper, RunsResumesAndRedrawsUnderItsOwnBuildsName) {
 }
 
 }  // namespace
-}  // namespace fhemem::platform::paper
+}  // namespace fhemem::paper

@@ -4,8 +4,8 @@
 #include <sys/stat.h>
 
 #include "fhemem/platform/scenario/resolve.hpp"
-#include "fhemem/platform/sweep/fingerprint.hpp"
-#include "fhemem/platform/sweep/store.hpp"
+#include "fhemem/studies/sweep/fingerprint.hpp"
+#include "fhemem/studies/sweep/store.hpp"
 #include "input_error.hpp"
 #include "scratch_folder.hpp"
 #include "utf16.hpp"

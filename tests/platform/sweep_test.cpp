@@ -1,4 +1,4 @@
-#include "fhemem/platform/sweep/sweep.hpp"
+#include "fhemem/studies/sweep/sweep.hpp"
 
 #include <fmt/core.h>
 #include <gmock/gmock.h>
@@ -13,14 +13,14 @@
 #include <thread>
 
 #include "fhemem/platform/scenario/resolve.hpp"
-#include "fhemem/platform/sweep/scripts.hpp"
+#include "fhemem/studies/sweep/scripts.hpp"
 #include "platform/program.hpp"
 
 namespace fhemem::test {
 namespace {
 
 namespace fs = std::filesystem;
-namespace sweep = platform::sweep;
+namespace sweep = sweep;
 using testing::Each;
 using testing::ElementsAre;
 using testing::HasSubstr;

@@ -17,11 +17,14 @@ namespace twiddle_table = isa::twiddle_table;
 void NativeKernels::run(const Bbop& bbop) {
   const isa::LimbShape shape = bbop.shape();
   const size_t n = size_t{isa::rows_written(bbop)} * isa::columns_per_mat * shape.mats();
-  const bool reads_b = isa::has_second_source(bbop.op) && !isa::is_transform(bbop.op);
+  const isa::OpcodeInfo& row = isa::info(bbop.op);
+  const bool reads_b = row.b == isa::Operand::limb;
+  const bool reads_dst = row.dst == isa::Operand::accumulator;
+  const bool copies = row.work == isa::Work::copy;
 
   if (shape.log_n == Storage::tile_shape.log_n && n == shape.words()) {
-    if (bbop.op == Opcode::move) return storage_.set_tile(bbop.dst, storage_.tile(bbop.a));
-    if (bbop.op == Opcode::mac) storage_.writable_column(bbop.dst, 0);  // unshares it
+    if (copies) return storage_.set_tile(bbop.dst, storage_.tile(bbop.a));
+    if (reads_dst) storage_.writable_column(bbop.dst, 0);  // unshares it
     Storage::Tile dst = storage_.tile_to_overwrite(bbop.dst);
     compute(bbop, {dst.get(), n}, {storage_.column(bbop.a, 0), n},
             {storage_.column(reads_b ? bbop.b : bbop.a, 0), n});
@@ -34,9 +37,9 @@ void NativeKernels::run(const Bbop& bbop) {
   const Words b(scratch.data() + n, n);
   const Words dst(scratch.data() + 2 * n, n);
   storage_.gather(bbop.a, shape, a);
-  if (bbop.op == Opcode::move) return storage_.scatter(bbop.dst, shape, a);
+  if (copies) return storage_.scatter(bbop.dst, shape, a);
   if (reads_b) storage_.gather(bbop.b, shape, b);
-  if (bbop.op == Opcode::mac) storage_.gather(bbop.dst, shape, dst);
+  if (reads_dst) storage_.gather(bbop.dst, shape, dst);
   compute(bbop, dst, a, b);
   storage_.scatter(bbop.dst, shape, dst);
 }
@@ -70,7 +73,7 @@ void NativeKernels::compute(const Bbop& bbop, Words dst, ConstWords a, ConstWord
     case Opcode::automorph:
       return arith::gather(dst, a, permutation_of(bbop));
     default:
-      throw std::logic_error("a bbop without arithmetic reached the kernels");
+      throw std::logic_error(fmt::format("{} has no kernel", isa::name(bbop.op)));
   }
 }
 

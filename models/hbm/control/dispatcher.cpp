@@ -6,7 +6,6 @@
 namespace fhemem::hbm {
 
 using isa::Bbop;
-using isa::Route;
 using isa::RowAddress;
 
 namespace {
@@ -165,20 +164,19 @@ void Dispatcher::claim_in_bank(Job& job, const Bbop& bbop, const PhaseCost& cost
   }
 }
 
-void Dispatcher::claim_port(Job& job, RowAddress address, bool channel_io) {
+void Dispatcher::claim_port(Job& job, RowAddress address) {
   claim(job, sets(address) + set_of(address));
   claim(job, mdls(address), set_of(address) + 1);
-  if (channel_io)
-    claim(job, &channel_io_[isa::bank_of(address) / isa::banks_per_pseudo_channel % 2]);
+}
+
+void Dispatcher::claim_link(Job& job, isa::HeldLink link) {
+  if (link.channel() == channel_) claim(job, &link_users_[link.number()]);
 }
 
 void Dispatcher::claim_transfer(Job& job, const Bbop& bbop) {
-  const Route route = links_.route(bbop);
-  const bool sends = isa::channel_of(bbop.a) == channel_;
-  if (sends) claim_port(job, bbop.a, route != Route::chain);
-  if (isa::channel_of(bbop.dst) == channel_) claim_port(job, bbop.dst, route != Route::chain);
-  if (route == Route::crossbar) claim(job, &crossbar_port_[sends ? 0 : 1]);
-  if (route == Route::stack_link) claim(job, &stack_lane_);
+  if (isa::channel_of(bbop.a) == channel_) claim_port(job, bbop.a);
+  if (isa::channel_of(bbop.dst) == channel_) claim_port(job, bbop.dst);
+  links_.for_each_link(bbop, [&](isa::HeldLink link) { claim_link(job, link); });
 }
 
 Cycle Dispatcher::admit(const Bbop& bbop, Shape& shape, Cycle time) {
@@ -212,7 +210,8 @@ Cycle Dispatcher::admit(Access& access, Cycle time) {
   job.access = &access;
   job.bbop.dst = static_cast<RowAddress>(access.address / isa::bytes_per_row);
   job.access_kind = access.kind();
-  claim_port(job, job.bbop.dst, true);
+  claim_port(job, job.bbop.dst);
+  claim_link(job, isa::channel_io_of(job.bbop.dst));
   close(job, true);
   return time;
 }

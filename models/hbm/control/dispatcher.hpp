@@ -60,7 +60,8 @@ class Dispatcher {
   void use_sets_of(int log_subarrays, Cycle time);
   void claim_in_bank(Job& job, const isa::Bbop& bbop, const PhaseCost& cost);
   void claim_transfer(Job& job, const isa::Bbop& bbop);
-  void claim_port(Job& job, isa::RowAddress address, bool channel_io);
+  void claim_port(Job& job, isa::RowAddress address);
+  void claim_link(Job& job, isa::HeldLink link);
 
   uint32_t set_of(isa::RowAddress address) const {
     return geometry_.subarray_of(address) >> log_subarrays_;
@@ -91,13 +92,11 @@ class Dispatcher {
   Cycle latest_end_ = 0;    // of those, but for accesses
   Cycle work_end_ = never;  // of their phases since the last `signal` or `notify`
 
-  // The last user of each resource. A bank's port and chain links go with its first MDL stretch.
+  // The last user of each resource. A bank's port goes with its first MDL stretch.
   int log_subarrays_ = -1;
   uint32_t sets_per_bank_ = 0;
   std::vector<JobId> last_user_;
-  std::array<JobId, 2> channel_io_{};
-  std::array<JobId, 2> crossbar_port_{};  // out and in
-  JobId stack_lane_ = 0;
+  std::array<JobId, isa::link_numbers> link_users_{};
   JobId last_wait_ = 0;
 };
 

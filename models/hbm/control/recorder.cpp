@@ -12,27 +12,25 @@ Recorder::Recorder(const Config& config, const interconnect::LinkTiming& links, 
       timeline_(*config.timeline),
       channel_(channel),
       controller_(timeline_.track(fmt::format("controller.{}", channel))),
-      queue_(timeline_.counter(fmt::format("controller.{}.queue", channel))),
-      crossbar_(timeline_.track(fmt::format("link.crossbar.{}", channel))),
-      stack_link_(timeline_.track(fmt::format("link.stack.{}", channel))) {
-  for (uint32_t i = 0; i < ios_.size(); ++i) {
-    ios_[i] = timeline_.track(fmt::format("link.io.{}", 2 * channel + i));
-  }
+      queue_(timeline_.counter(fmt::format("controller.{}.queue", channel))) {
+  using End = isa::HeldLink::End;
+  const uint32_t first_bank = channel * isa::banks_per_channel;
   for (uint32_t i = 0; i < banks_.size(); ++i) {
-    const uint32_t bank = channel * isa::banks_per_channel + i;
-    banks_[i] = timeline_.track(fmt::format("bank.{}", bank));
-    if ((i + 1) % isa::banks_per_chain != 0) {
-      chains_[i] = timeline_.track(fmt::format("link.chain.{}", bank));
+    banks_[i] = timeline_.track(fmt::format("bank.{}", first_bank + i));
+  }
+  for (const isa::LinkInfo& link : isa::links) {
+    for (uint32_t bank = first_bank; bank < first_bank + banks_.size(); bank += link.banks) {
+      if (link.banks == 1 && (bank + 1) % isa::banks_per_chain == 0) continue;
+      const Track track = timeline_.track(fmt::format("link.{}.{}", link.track, bank / link.banks));
+      for (const End end : {End::sender, End::receiver}) {
+        link_tracks_[isa::HeldLink{link.route, bank, end}.number()] = track;
+      }
     }
   }
 }
 
 Timeline::Track Recorder::bank_track(isa::RowAddress address) const {
   return banks_[isa::bank_of(address) % isa::banks_per_channel];
-}
-
-Timeline::Track Recorder::io_track(isa::RowAddress address) const {
-  return ios_[isa::bank_of(address) / isa::banks_per_pseudo_channel % 2];
 }
 
 void Recorder::add(Track track, std::string_view label, const Job& job) {
@@ -44,20 +42,13 @@ void Recorder::add(Track track, std::string_view label, const Job& job) {
 
 void Recorder::record_transfer(const Job& job) {
   const isa::Bbop& bbop = job.bbop;
-  const isa::Route route = links_.route(bbop);
-  if (route == isa::Route::chain) {
-    add(chains_[isa::bank_of(std::min(bbop.a, bbop.dst)) % isa::banks_per_channel], "move", job);
-  }
-  for (const bool sends : {true, false}) {
-    const isa::RowAddress end = sends ? bbop.a : bbop.dst;
-    if (!owns(end)) continue;
-    const char* label = sends ? "send" : "receive";
-    add(bank_track(end), label, job);
-    const uint32_t ios = links_.channel_ios(bbop);
-    if (ios == 2 || (ios == 1 && sends)) add(io_track(end), ios == 2 ? label : "move", job);
-    if (route == isa::Route::crossbar) add(crossbar_, label, job);
-    if (route == isa::Route::stack_link) add(stack_link_, label, job);
-  }
+  if (owns(bbop.a)) add(bank_track(bbop.a), "send", job);
+  if (owns(bbop.dst)) add(bank_track(bbop.dst), "receive", job);
+  links_.for_each_link(bbop, [&](isa::HeldLink link) {
+    if (link.channel() != channel_) return;
+    constexpr std::array labels = {"send", "receive", "move"};  // by HeldLink::End
+    add(link_tracks_[link.number()], labels[static_cast<size_t>(link.end)], job);
+  });
 }
 
 void Recorder::record(const Job& job) {
@@ -66,7 +57,7 @@ void Recorder::record(const Job& job) {
   } else if (job.kind == Job::Kind::access) {
     const char* label = std::array{"read", "write", "list"}[static_cast<size_t>(job.access_kind)];
     add(bank_track(job.bbop.dst), label, job);
-    add(io_track(job.bbop.dst), label, job);
+    add(link_tracks_[isa::channel_io_of(job.bbop.dst).number()], label, job);
     if (job.access_kind == AccessKind::list) add(controller_, "replay", job);
   } else if (job.kind == Job::Kind::phase) {
     is_transfer(job.bbop) ? record_transfer(job)

@@ -18,7 +18,6 @@ class Recorder {
 
   bool owns(isa::RowAddress address) const { return isa::channel_of(address) == channel_; }
   Track bank_track(isa::RowAddress address) const;
-  Track io_track(isa::RowAddress address) const;
   void add(Track track, std::string_view label, const Job& job);
   void record_transfer(const Job& job);
 
@@ -28,12 +27,9 @@ class Recorder {
   uint32_t channel_;
   Track controller_;
   Track queue_;
-  Track crossbar_;
-  Track stack_link_;
-  std::array<Track, 2> ios_{};
   std::array<Track, isa::banks_per_channel> banks_{};
-  std::array<Track, isa::banks_per_channel> chains_{};  // to the next bank
-  Cycle last_left_ = 0;                                 // the queue
+  std::array<Track, isa::link_numbers> link_tracks_{};
+  Cycle last_left_ = 0;  // the queue
 };
 
 }  // namespace fhemem::hbm

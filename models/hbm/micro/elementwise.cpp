@@ -2,6 +2,7 @@
 // latches, and the adders take it a block at a time. Each result replaces its operand, so each row
 // is activated once.
 #include <algorithm>
+#include <stdexcept>
 
 #include "fhemem/arith/modular.hpp"
 #include "fhemem/models/hbm/micro/modular.hpp"
@@ -10,6 +11,7 @@
 namespace fhemem::hbm {
 
 using isa::Function;
+using isa::Immediate;
 using isa::Latch;
 using isa::Opcode;
 
@@ -20,11 +22,10 @@ class Elementwise {
   Elementwise(Emitter& e, const isa::Bbop& bbop, const Operands& operands)
       : e_(e), bbop_(bbop), operands_(operands), mod_(e, bbop.modulus, radix_bits(bbop)) {
     const uint64_t q = bbop.modulus;
-    if (bbop.op == Opcode::add_const) e.constant(Latch::g, bbop.imm, arith::bit_count(q));
-    if (bbop.op == Opcode::mul_const || bbop.op == Opcode::mac_const) {
-      mod_.load_factor(Latch::g, bbop.imm);
-    }
-    if (bbop.op == Opcode::mod_change) {
+    const Immediate imm = isa::info(bbop.op).imm;  // it waits in g
+    if (imm == Immediate::addend) e.constant(Latch::g, bbop.imm, arith::bit_count(q));
+    if (imm == Immediate::factor) mod_.load_factor(Latch::g, bbop.imm);
+    if (imm == Immediate::source_modulus) {
       e.constant(Latch::g, bbop.imm, arith::bit_count(bbop.imm));
       if (source_is_small()) return;
       mod_.load_factor(Latch::u, 1);
@@ -34,7 +35,7 @@ class Elementwise {
 
   void row(uint32_t row) {
     for_each_block(row, [this](auto words, uint32_t operand) { block(words, operand); });
-    if (bbop_.op != Opcode::mac) return;
+    if (isa::info(bbop_.op).dst != isa::Operand::accumulator) return;
     for_each_block(row, [this](auto words, uint32_t operand) {
       e_.from_operand(Latch::h, operand);
       accumulate(operands_.dst, words);
@@ -82,8 +83,10 @@ class Elementwise {
         mod_.multiply(Latch::h, operand);
         if (bbop_.op == Opcode::mac_const) accumulate(operands_.b, words);
         return;
-      default:
+      case Opcode::mod_change:
         return change_modulus(operand);
+      default:
+        throw std::logic_error(std::string(isa::name(bbop_.op)) + " has no micro-program");
     }
   }
 
@@ -115,13 +118,15 @@ class Elementwise {
 }  // namespace
 
 int radix_bits(const isa::Bbop& bbop) {
-  if (bbop.op == Opcode::mod_change) return arith::bit_count(bbop.imm + bbop.modulus);
+  if (isa::info(bbop.op).imm == Immediate::source_modulus) {
+    return arith::bit_count(bbop.imm + bbop.modulus);
+  }
   return std::max<int>(arith::bit_count(bbop.modulus), bbop.width);
 }
 
 void emit_elementwise(Emitter& e, const isa::Bbop& bbop, const Operands& operands) {
   std::optional<Elementwise> arithmetic;
-  if (bbop.op != Opcode::move) arithmetic.emplace(e, bbop, operands);
+  if (isa::has_modulus(bbop.op)) arithmetic.emplace(e, bbop, operands);
   for (uint32_t row = 0; row < isa::rows_written(bbop); ++row) {
     const std::vector<Word> words = row_words(row, 0, isa::columns_per_mat);
     e.load(operands.a, words, operand_latches(0));

@@ -72,9 +72,9 @@ void emit_transfer(const Bbop& bbop, isa::Direction half, const isa::Geometry& g
 
 uint64_t arithmetic_signature(const Bbop& bbop) {
   const int radix = radix_bits(bbop);
-  const bool reduces = bbop.op >= Opcode::mul && bbop.op != Opcode::add_const;
+  const bool reduces = isa::info(bbop.op).work != isa::Work::sum;
   uint64_t signature = reduces ? reduction_length(bbop.modulus, radix) : 0;
-  const bool changes = bbop.op == Opcode::mod_change;
+  const bool changes = isa::info(bbop.op).imm == isa::Immediate::source_modulus;
   for (const int part :
        {arith::bit_count(bbop.modulus), radix, changes ? arith::bit_count(bbop.imm) : 0,
         changes && bbop.imm / 2 < bbop.modulus ? 1 : 0}) {

@@ -11,14 +11,6 @@ namespace fhemem::hbm {
 
 constexpr uint32_t max_phases = 3;
 
-constexpr bool is_transfer(const isa::Bbop& bbop) {
-  return bbop.op == isa::Opcode::move && isa::bank_of(bbop.a) != isa::bank_of(bbop.dst);
-}
-
-constexpr bool in_one_pseudo_channel(const isa::Bbop& bbop) {
-  return (isa::bank_of(bbop.a) ^ isa::bank_of(bbop.dst)) < isa::banks_per_pseudo_channel;
-}
-
 // These take any legal built-in bbop but a synchronisation. A transfer has one phase, with a
 // program in each of its two banks.
 uint32_t phase_count(const isa::Bbop& bbop);

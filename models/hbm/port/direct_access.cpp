@@ -3,19 +3,13 @@
 #include "fhemem/models/hbm/bank/native_engine.hpp"
 #include "fhemem/models/hbm/bank/storage.hpp"
 #include "fhemem/models/hbm/memory_controller.hpp"
+#include "fhemem/support/dmi.hpp"
 
 namespace fhemem::hbm {
 namespace {
 
 // Windows are copies, and an initiator may well read its way through the whole storage.
 constexpr uint64_t max_open_bytes = uint64_t{256} << 20;
-
-// TLM gives DMI latencies for each byte. These make a burst cost what it does in an idle bank.
-sc_core::sc_time for_each_byte(const Clock& clock, Cycle burst_cycles) {
-  constexpr uint64_t burst_bytes = 32;
-  return sc_core::sc_time::from_value((clock.duration(burst_cycles).value() + burst_bytes - 1) /
-                                      burst_bytes);
-}
 
 void set_range(tlm::tlm_dmi& dmi, uint64_t start, uint64_t bytes) {
   dmi.set_start_address(start);
@@ -61,8 +55,12 @@ bool DirectAccess::grant(uint64_t address, tlm::tlm_dmi& dmi) {
   const Timings& t = c_.timings;
   set_range(dmi, start, bytes);
   dmi.set_dmi_ptr(c_.storage->open_window(start));
-  dmi.set_read_latency(for_each_byte(c_.clock, t.rcd_read + t.cl + t.burst));
-  dmi.set_write_latency(for_each_byte(c_.clock, t.rcd_write + t.cwl + t.burst));
+  // These make a burst cost what it does in an idle bank.
+  const auto per_byte = [this](Cycle cycles) {
+    return sc_core::sc_time::from_value(ticks_per_byte(c_.clock.duration(cycles).value()));
+  };
+  dmi.set_read_latency(per_byte(t.rcd_read + t.cl + t.burst));
+  dmi.set_write_latency(per_byte(t.rcd_write + t.cwl + t.burst));
   return true;
 }
 

@@ -4,6 +4,8 @@
 
 #include <ostream>
 
+#include "fhemem/isa/links.hpp"
+
 namespace fhemem::hbm {
 
 CommandLog::CommandLog(std::ostream& out, const Config& config) : out_(out), timings_(config) {
@@ -26,11 +28,15 @@ CommandLog::CommandLog(std::ostream& out, const Config& config) : out_(out), tim
               d.rrd_ns, d.ras_ns, d.rp_ns, d.faw_ns, d.rcd_read_ns, d.rcd_write_ns, d.cl_ns,
               d.cwl_ns, d.ccd_short_ns, d.ccd_long_ns, d.wr_ns, d.rtp_ns, d.wtr_short_ns,
               d.wtr_long_ns, d.rfc_ns, d.refi_ns, d.refresh, d.aspect_ratio_exponent)
-       << fmt::format(
-              "config bank_chain={} chain_gb_s={} channel_io_gb_s={} crossbar_gb_s={} "
-              "stack_link_gb_s={} crossbar_latency_ns={} stack_link_latency_ns={}\n",
-              l.bank_chain, l.chain_gb_s, l.channel_io_gb_s, l.crossbar_gb_s, l.stack_link_gb_s,
-              l.crossbar_latency_ns, l.stack_link_latency_ns);
+       << fmt::format("config bank_chain={}", l.bank_chain);
+  for (const isa::LinkInfo& link : isa::links) {
+    out_ << fmt::format(" {}_gb_s={}", link.name, l.*link.gb_s);
+  }
+  for (const isa::LinkInfo& link : isa::links) {
+    if (link.latency_ns == nullptr) continue;
+    out_ << fmt::format(" {}_latency_ns={}", link.name, l.*link.latency_ns);
+  }
+  out_ << '\n';
 }
 
 void CommandLog::line(Cycle start, Cycle end, uint32_t bank, std::string_view text) {

@@ -9,7 +9,6 @@ namespace fhemem::hbm {
 
 using isa::Bbop;
 using isa::Op;
-using isa::Opcode;
 
 ShapeCache::ShapeCache(const Config& config, const Rules& rules,
                        const interconnect::LinkTiming& links)
@@ -33,8 +32,10 @@ uint64_t ShapeCache::placement(const Bbop& bbop) const {
 }
 
 Shape& ShapeCache::shape_of(const Bbop& bbop) {
-  // Other immediates take the same time whatever their value.
-  const bool imm_matters = bbop.op == Opcode::mod_change || bbop.op > Opcode::intt;
+  // A residue takes the same time whatever its value.
+  using enum isa::Immediate;
+  const isa::Immediate imm = isa::info(bbop.op).imm;
+  const bool imm_matters = imm != addend && imm != factor && imm != scale;
   const Key key{placement(bbop), bbop.modulus, imm_matters ? bbop.imm : 0};
   const auto known = by_modulus_.find(key);
   return known != by_modulus_.end() ? *known->second : first_use(bbop, key);
@@ -107,7 +108,7 @@ void ShapeCache::measure(const Bbop& bbop, uint32_t phase, PhaseCost& cost) {
 }
 
 void ShapeCache::add_demands(const Bbop& bbop, PhaseCost& cost) {
-  const size_t count = in_one_pseudo_channel(bbop) ? 1 : 2;
+  const size_t count = isa::in_one_pseudo_channel(bbop.a, bbop.dst) ? 1 : 2;
   for (size_t i = 0; i < count; ++i) {
     Demand& demand = demands_.emplace_back();
     demand.shape = bbop.shape();

@@ -51,7 +51,7 @@ Cycle Solo::run(const isa::Bbop& bbop, const std::array<MicroProgram, 2>& progra
   Sequencer receiver(rules_, programs[1], bbop.shape(), start);
   for (uint32_t row = 0; row < isa::rows_written(bbop); ++row) {
     const auto ready =
-        in_one_pseudo_channel(bbop)
+        isa::in_one_pseudo_channel(bbop.a, bbop.dst)
             ? run_to_ports(channel, {&sender, &receiver})
             : std::array{run_to_port(channel, sender, 0), run_to_port(far_channel, receiver, 1)};
     const Cycle both_ready = std::max(ready[0], ready[1] + latency);

@@ -6,7 +6,7 @@ using isa::Op;
 
 void Tally::count(std::span<const isa::Command> program, const isa::Bbop& bbop,
                   const isa::Geometry& geometry) {
-  const bool move = bbop.op == isa::Opcode::move;
+  const bool move = isa::info(bbop.op).work == isa::Work::copy;
   const uint64_t subarrays = bbop.shape().subarrays();
   const uint64_t adders = subarrays * isa::mats_per_subarray * geometry.adders_per_nmu();
   constexpr uint64_t column_bits = uint64_t{isa::mats_per_subarray} * 64;  // of one subarray
@@ -64,9 +64,8 @@ void Tally::count(std::span<const isa::Command> program, const isa::Bbop& bbop,
 void Tally::count_transfer(isa::Route route, uint32_t channel_ios, uint64_t bytes,
                            uint64_t cycles) {
   (*this)[Stat::channel_io_held] += channel_ios * cycles;
-  const auto offset = static_cast<size_t>(route);  // both runs of Stat are in the order of Route
-  stats_[static_cast<size_t>(Stat::chain_bits) + offset] += 8 * bytes;
-  stats_[static_cast<size_t>(Stat::chain) + offset] += cycles;
+  route_bits_[index_of(route)] += 8 * bytes;
+  route_cycles_[index_of(route)] += cycles;
 }
 
 void Tally::add(const Tally& other, uint64_t times) {
@@ -76,6 +75,8 @@ void Tally::add(const Tally& other, uint64_t times) {
   add_all(bbops_, other.bbops_);
   add_all(commands_, other.commands_);
   add_all(stats_, other.stats_);
+  add_all(route_bits_, other.route_bits_);
+  add_all(route_cycles_, other.route_cycles_);
 }
 
 Counters Tally::named(std::span<const CustomBbop> customs) const {
@@ -93,10 +94,6 @@ Counters Tally::named(std::span<const CustomBbop> customs) const {
                                        "mdl_bits",
                                        "compute_mdl_bit_spans",
                                        "move_mdl_bit_spans",
-                                       "chain_bits",
-                                       "channel_io_bits",
-                                       "crossbar_bits",
-                                       "stack_link_bits",
                                        "host_bits",
                                        "late_bbops",
                                        "compute_busy",
@@ -104,17 +101,17 @@ Counters Tally::named(std::span<const CustomBbop> customs) const {
                                        "addition",
                                        "permutation",
                                        "move_busy",
-                                       "chain",
-                                       "channel_io",
-                                       "crossbar",
-                                       "stack_link",
                                        "channel_io_held",
                                        "queue_full",
                                        "queue_empty"};
   static_assert(names.size() == std::tuple_size_v<decltype(stats_)>);
   Counters counters;
-  for (size_t i = 1; i <= static_cast<size_t>(isa::Opcode::replay); ++i) {
-    counters.bbops.emplace(isa::name(static_cast<isa::Opcode>(i)), bbops_[i]);
+  for (const isa::OpcodeInfo& row : isa::opcodes) {
+    counters.bbops.emplace(row.name, bbops_[static_cast<size_t>(row.op)]);
+  }
+  for (const isa::LinkInfo& link : isa::links) {
+    counters.activity.emplace(std::string(link.name) + "_bits", route_bits_[index_of(link.route)]);
+    counters.cycles.emplace(link.name, route_cycles_[index_of(link.route)]);
   }
   for (const CustomBbop& custom : customs) counters.bbops[custom.name] = bbops_[custom.opcode];
   for (size_t i = 0; i < commands_.size(); ++i) {

@@ -5,12 +5,13 @@
 
 #include "fhemem/isa/bbop.hpp"
 #include "fhemem/isa/command.hpp"
+#include "fhemem/isa/links.hpp"
 #include "fhemem/models/hbm/counters.hpp"
 #include "fhemem/models/hbm/custom_bbop.hpp"
 
 namespace fhemem::hbm {
 
-// The counts behind Counters, apart from bbops and commands. docs/models.md defines them.
+// The counts behind Counters, apart from bbops, commands and routes. docs/models.md defines them.
 enum class Stat : uint8_t {
   // Counters::dram
   host_act,
@@ -28,10 +29,6 @@ enum class Stat : uint8_t {
   mdl_bits,
   compute_mdl_bit_spans,
   move_mdl_bit_spans,
-  chain_bits,
-  channel_io_bits,
-  crossbar_bits,
-  stack_link_bits,
   host_bits,
   // A field of its own
   late_bbops,
@@ -41,10 +38,6 @@ enum class Stat : uint8_t {
   addition,
   permutation,
   move_busy,
-  chain,
-  channel_io,
-  crossbar,
-  stack_link,
   channel_io_held,
   queue_full,
   queue_empty,
@@ -62,12 +55,13 @@ class Tally {
   // Bits on MDL segments of so many subarrays. count() does this for the segments within a set,
   // and leaves those between sets to its caller, since their length is no part of a shape.
   void count_mdl_spans(const isa::Bbop& bbop, uint64_t bits, uint64_t subarrays) {
-    const bool move = bbop.op == isa::Opcode::move;
+    const bool move = isa::info(bbop.op).work == isa::Work::copy;
     (*this)[move ? Stat::move_mdl_bit_spans : Stat::compute_mdl_bit_spans] += bits * subarrays;
   }
   void count_transfer(isa::Route route, uint32_t channel_ios, uint64_t bytes, uint64_t cycles);
   void count_busy(const isa::Bbop& bbop, uint64_t cycles) {
-    (*this)[bbop.op == isa::Opcode::move ? Stat::move_busy : Stat::compute_busy] += cycles;
+    (*this)[isa::info(bbop.op).work == isa::Work::copy ? Stat::move_busy : Stat::compute_busy] +=
+        cycles;
   }
   void add(const Tally& other, uint64_t times);
 
@@ -78,6 +72,8 @@ class Tally {
   std::array<uint64_t, 256> bbops_{};
   std::array<uint64_t, isa::op_count> commands_{};
   std::array<uint64_t, static_cast<size_t>(Stat::queue_empty) + 1> stats_{};
+  isa::ByRoute<uint64_t> route_bits_{};
+  isa::ByRoute<uint64_t> route_cycles_{};
 };
 
 }  // namespace fhemem::hbm

@@ -105,7 +105,7 @@ void Placer::begin_step(uint32_t unit, const Step& step, uint32_t growth) {
   unit_ = unit;
   first_bank_ = plan_.bank_of(0, unit);
   Unit& state = units_[unit];
-  cached_ = step.constant == nowhere ? nullptr : &cached(unit, step.constant, 0);
+  if (step.constant != nowhere) cached(unit, step.constant, 0);
   if (state.loaded.empty()) return;
 
   // Conversions land their inputs in every bank, and transforms want slots for their tables.
@@ -149,13 +149,17 @@ void Placer::load_ahead() {
 void Placer::end_step(const Step& step, uint64_t next_use) {
   for (const Limb& limb : borrowed_) memory_.give_back(held(limb));
   borrowed_.clear();
-  if (cached_ == nullptr || cached_->source->unit != nowhere) return;
-  cached_->next_use = next_use;
+  if (step.constant == nowhere) return;
+  Cached& constant = cached(unit_, step.constant, 0);
+  if (constant.source->unit != nowhere) return;
+  constant.next_use = next_use;
   if (next_use != nowhere) return;
   units_[unit_].constants.erase(step.constant);
   std::erase(units_[unit_].loaded, step.constant);
 }
 
-Limb Placer::constant(uint32_t /*group*/, uint32_t index) { return limb_of(*cached_, index); }
+Limb Placer::constant(uint32_t group, uint32_t index) {
+  return limb_of(cached(unit_, group, 0), index);
+}
 
 }  // namespace fhemem::mapper

@@ -4,8 +4,8 @@
 #include <optional>
 #include <unordered_map>
 
+#include "fhemem/sw/mapper/conversion/schedule.hpp"
 #include "fhemem/sw/mapper/placement/memory.hpp"
-#include "fhemem/sw/mapper/placement/schedule.hpp"
 
 namespace fhemem::mapper {
 
@@ -56,11 +56,10 @@ class Placer final : public LimbMachine {
     uint64_t horizon = 0;          // the last position announced
     Tick clock = 0;
   };
-  // A conversion's traffic, between the banks of a unit.
-  struct Traffic {
-    bool gather = true;
-    std::vector<Hop> hops;                      // of inputs, or of partial sums
-    std::vector<std::vector<uint32_t>> inputs;  // by bank: those that it sums
+  struct Scheduled : Traffic {
+    std::vector<std::vector<uint32_t>> inputs{};  // by bank of the unit: those that it sums
+
+    bool gathers() const { return cargo == Cargo::inputs; }
   };
 
   void release(LimbState* state) noexcept override;
@@ -85,8 +84,8 @@ class Placer final : public LimbMachine {
   Limb copy(const Limb& limb, uint32_t from_bank, uint32_t bank, Wish wish);
   void spread(Limb& limb);
 
-  const Traffic& traffic_of(const Conversion& conversion, bool must_gather);
-  void gather(const Traffic& traffic, std::span<const Limb> inputs);
+  const Scheduled& traffic_of(const Conversion& conversion, const std::string& schedule);
+  void gather(const Scheduled& traffic, std::span<const Limb> inputs);
   Limb& gathered(uint32_t bank, size_t input) {
     return gathered_[input * plan_.arrangement.unit_banks + bank];
   }
@@ -100,7 +99,7 @@ class Placer final : public LimbMachine {
   std::vector<Region> regions_;
   std::deque<Held> states_;
   std::vector<Held*> free_states_;
-  std::vector<std::optional<Traffic>> traffic_;
+  std::vector<std::optional<Scheduled>> traffic_;
   uint32_t landings_ = 0;              // sets of the landing region used since the last transforms
   std::vector<uint32_t> bank_primes_;  // how many each bank of a unit has
   std::vector<int64_t> spare_;         // by bank: slots that this step may load ahead into
@@ -114,7 +113,6 @@ class Placer final : public LimbMachine {
 
   uint32_t unit_ = 0;
   uint32_t first_bank_ = 0;
-  Cached* cached_ = nullptr;  // the present step's constant
 };
 
 }  // namespace fhemem::mapper

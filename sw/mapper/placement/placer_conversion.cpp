@@ -6,30 +6,21 @@ namespace fhemem::mapper {
 
 using isa::Opcode;
 
-const Placer::Traffic& Placer::traffic_of(const Conversion& conversion, bool must_gather) {
+const Placer::Scheduled& Placer::traffic_of(const Conversion& conversion,
+                                            const std::string& schedule) {
   if (conversion.id >= traffic_.size()) traffic_.resize(conversion.id + 1);
-  std::optional<Traffic>& known = traffic_[conversion.id];
+  std::optional<Scheduled>& known = traffic_[conversion.id];
   if (known) return *known;
 
-  std::vector<uint32_t> sources;
-  std::vector<uint32_t> targets;
-  for (const Prime prime : conversion.sources) sources.push_back(home_banks_[prime]);
-  for (const Prime prime : conversion.targets) targets.push_back(home_banks_[prime]);
-  const Options& options = plan_.options;
-  std::vector<Hop> hops = gather_hops(plan_.geometry, options.bank_chain, sources, targets);
-  std::vector<Hop> partial_sums = reduction_hops(sources, targets);
-  const auto load = [&](std::span<const Hop> moves) {
-    return busiest_link(plan_.geometry, options.bank_chain, moves);
-  };
-  Traffic& traffic = known.emplace();
-  traffic.gather =
-      must_gather || options.base_conversion == BaseConversion::gather ||
-      (options.base_conversion == BaseConversion::automatic && load(hops) < load(partial_sums));
-  traffic.hops = std::move(traffic.gather ? hops : partial_sums);
+  ConversionBanks banks{plan_.geometry, plan_.options.bank_chain, {}, {}};
+  for (const Prime prime : conversion.sources) banks.sources.push_back(home_banks_[prime]);
+  for (const Prime prime : conversion.targets) banks.targets.push_back(home_banks_[prime]);
+  Scheduled& traffic =
+      known.emplace(Scheduled{find(conversion_schedules(), schedule).traffic(banks)});
   traffic.inputs.resize(plan_.arrangement.unit_banks);
-  for (uint32_t s = 0; s < sources.size(); ++s) {
+  for (uint32_t s = 0; s < banks.sources.size(); ++s) {
     for (uint32_t bank = 0; bank < traffic.inputs.size(); ++bank) {
-      if (traffic.gather || bank == sources[s]) traffic.inputs[bank].push_back(s);
+      if (traffic.gathers() || bank == banks.sources[s]) traffic.inputs[bank].push_back(s);
     }
   }
   return traffic;
@@ -38,11 +29,11 @@ const Placer::Traffic& Placer::traffic_of(const Conversion& conversion, bool mus
 // Inputs are packed into sets near the port, leaving a slot in each for a partial sum. Each
 // conversion of a step lands nearer to the port than the one before, so that its arrivals do not
 // cross the MDLs on which that one is summed.
-void Placer::gather(const Traffic& traffic, std::span<const Limb> inputs) {
+void Placer::gather(const Scheduled& traffic, std::span<const Limb> inputs) {
   gathered_.resize(inputs.size() * plan_.arrangement.unit_banks);
   for (size_t s = 0; s < inputs.size(); ++s)
     gathered(home_banks_[inputs[s].prime()], s) = inputs[s];
-  if (!traffic.gather) return;
+  if (!traffic.gathers()) return;
   const Region region = plan_.landing_region();
   const uint32_t per_set = std::min(plan_.grid.slots_per_set() - 1, 3U);
   const auto sets = static_cast<uint32_t>((inputs.size() + per_set - 1) / per_set);
@@ -55,7 +46,7 @@ void Placer::gather(const Traffic& traffic, std::span<const Limb> inputs) {
   for (uint32_t s = 0; inputs.size() > 1 && s < inputs.size(); ++s) {
     land(s, home_banks_[inputs[s].prime()], home_banks_[inputs[s].prime()]);
   }
-  for (const Hop& hop : traffic.hops) land(hop.input, hop.from, hop.to);
+  for (const Hop& hop : traffic.hops) land(hop.limb, hop.from, hop.to);
   landings_ += sets;
 }
 
@@ -100,7 +91,7 @@ Limb Placer::sum_in_bank(const Conversion& conversion, size_t target, uint32_t b
 }
 
 void Placer::convert(const Conversion& conversion, std::span<const Limb> inputs, Limbs& outputs) {
-  const Traffic& traffic = traffic_of(conversion, false);
+  const Scheduled& traffic = traffic_of(conversion, plan_.options.base_conversion);
   gather(traffic, inputs);
   const size_t first = outputs.size();
   outputs.resize(first + conversion.targets.size());
@@ -113,11 +104,11 @@ void Placer::convert(const Conversion& conversion, std::span<const Limb> inputs,
     Limb& output = outputs[first + target] = copy(sum, first_bank_ + from, bank_of(prime), wish);
     memory_.keep_busy(held(output), held(output).ready + 3 * timetable_.fetch());
   };
-  for (size_t t = 0; traffic.gather && t < conversion.targets.size(); ++t) {
+  for (size_t t = 0; traffic.gathers() && t < conversion.targets.size(); ++t) {
     const uint32_t bank = home_banks_[conversion.targets[t]];
     deliver(t, sum_in_bank(conversion, t, bank, traffic.inputs[bank]), bank);
   }
-  for (size_t i = 0; !traffic.gather && i < traffic.hops.size(); ++i) {
+  for (size_t i = 0; !traffic.gathers() && i < traffic.hops.size(); ++i) {
     const auto [t, from, to] = traffic.hops[i];
     Limb part = sum_in_bank(conversion, t, from, traffic.inputs[from]);
     Limb& total = outputs[first + t];
@@ -131,7 +122,7 @@ void Placer::convert(const Conversion& conversion, std::span<const Limb> inputs,
 }
 
 void Placer::change_modulus(const Conversion& conversion, const Limb& input, Limbs& outputs) {
-  gather(traffic_of(conversion, true), {&input, 1});
+  gather(traffic_of(conversion, "gather"), {&input, 1});
   for (const Prime target : conversion.targets) {
     const Limb& source = gathered(home_banks_[target], 0);
     memory_.begin_bbop();

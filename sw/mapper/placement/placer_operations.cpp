@@ -62,7 +62,7 @@ Limb Placer::compute(Bbop bbop, Prime prime, uint32_t bank, Limb a, Limb b) {
 Limb Placer::unary(Opcode op, Limb a, uint64_t imm) {
   const Prime prime = a.prime();
   const uint32_t bank = bank_of(prime);
-  if (op != Opcode::automorph)
+  if (isa::info(op).dst != isa::Operand::other_limb)
     return compute({.op = op, .imm = imm}, prime, bank, std::move(a), {});
   // It cannot work in place, costs no more from another set, and is long.
   memory_.begin_bbop();

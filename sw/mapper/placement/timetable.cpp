@@ -19,6 +19,8 @@ constexpr size_t burst = 512;
 constexpr size_t at(Tick tick) { return static_cast<size_t>(tick) % window; }
 constexpr uint64_t bit(uint32_t set) { return uint64_t{1} << set % 64; }
 
+static_assert(isa::link_numbers <= 64, "a channel's links are the bits of one row");
+
 }  // namespace
 
 Timetable::Timetable(const Plan& plan, uint32_t pipelines, const BbopSink& sink)
@@ -82,23 +84,17 @@ void Timetable::claim_port(RowAddress address, Tick duration) {
   claim_sets(address, bit(set_of(address)), duration);
 }
 
-void Timetable::claim_links(uint32_t bank, Route route, bool sends, Tick from, Tick to) {
-  if (route == Route::chain) return;
-  uint64_t mask = channel_io << (bank / isa::banks_per_pseudo_channel % 2);
-  if (route == Route::crossbar) mask |= sends ? crossbar_out : crossbar_in;
-  if (route == Route::stack_link) mask |= stack_lane;
-  claims_.push_back(
-      {row(2 * plan_.geometry.banks() + bank / isa::banks_per_channel), mask, from, to});
-}
-
 // Returns the move's own duration. The receiver is held for at least `held`.
 Tick Timetable::claim_transfer(const Bbop& move, Tick held) {
   const uint32_t from = isa::bank_of(move.a);
   const uint32_t to = isa::bank_of(move.dst);
   const Route route = plan_.route(from, to);
-  const Tick duration = transfer_[static_cast<size_t>(route)];
-  claim_links(to, route, false, 0, std::max(duration, held));
-  claim_links(from, route, true, 0, duration);
+  const Tick duration = transfer_[index_of(route)];
+  isa::for_each_link(route, from, to, [&](isa::HeldLink link) {
+    const bool sends = link.end == isa::HeldLink::End::sender;
+    claims_.push_back({row(2 * plan_.geometry.banks() + link.channel()), bit(link.number()), 0,
+                       sends ? duration : std::max(duration, held)});
+  });
   claim_port(move.dst, std::max(duration, held));
   claim_port(move.a, duration);
   return duration;
@@ -114,8 +110,7 @@ std::pair<Tick, Tick> Timetable::book_load(const Bbop& move, Tick ready) {
 
 Tick Timetable::book(const Bbop& bbop, Tick ready) {
   claims_.clear();
-  if (isa::bank_of(bbop.a) != isa::bank_of(bbop.dst))
-    return place(bbop, ready, claim_transfer(bbop, 0), 0);
+  if (isa::is_transfer(bbop)) return place(bbop, ready, claim_transfer(bbop, 0), 0);
 
   const uint32_t home = set_of(bbop.dst);
   const uint32_t a = set_of(bbop.a);
@@ -124,17 +119,18 @@ Tick Timetable::book(const Bbop& bbop, Tick ready) {
   Tick duration = fetches * fetch_;
   Tick mdl_from = 0;
   Tick mdl_to = 0;
-  if (isa::is_transform(bbop.op)) {
+  const isa::Work work = isa::info(bbop.op).work;
+  if (work == isa::Work::transform) {
     duration += transform_[0] + transform_[1] + transform_[2];
     // With its operands at home, it needs the MDLs only for its vertical stages.
     mdl_from = fetches != 0 ? 0 : transform_[bbop.op == Opcode::ntt ? 0 : 2];
     mdl_to = fetches != 0 ? duration : mdl_from + transform_[1];
-  } else if (bbop.op == Opcode::automorph) {
+  } else if (work == isa::Work::permutation) {
     mdl_to = duration = automorphism_;
-  } else if (bbop.op == Opcode::move) {
+  } else if (work == isa::Work::copy) {
     mdl_to = duration = bbop.imm != 0 ? table_copy_ : copy_;
   } else {
-    duration += bbop.op <= Opcode::neg || bbop.op == Opcode::add_const ? sum_ : product_;
+    duration += work == isa::Work::sum ? sum_ : product_;
     mdl_to = fetches != 0 ? duration : 0;
   }
   if (mdl_to != 0)

@@ -45,7 +45,6 @@ class Timetable {
     Tick from;
     Tick to;
   };
-  enum Link : uint64_t { channel_io = 1, crossbar_out = 4, crossbar_in = 8, stack_lane = 16 };
 
   uint64_t* row(size_t index);
   uint32_t set_of(isa::RowAddress address) const {
@@ -54,7 +53,6 @@ class Timetable {
   void claim_sets(isa::RowAddress address, uint64_t sets, Tick duration);
   void claim_mdls(isa::RowAddress address, uint32_t first, uint32_t last, Tick from, Tick to);
   void claim_port(isa::RowAddress address, Tick duration);
-  void claim_links(uint32_t bank, isa::Route route, bool sends, Tick from, Tick to);
   Tick claim_transfer(const isa::Bbop& move, Tick held);
   Tick place(const isa::Bbop& bbop, Tick ready, Tick duration, Tick queued_at);
   void advance_to(Tick floor);
@@ -68,7 +66,7 @@ class Timetable {
   int mdl_shift_;  // where a bank has more than 64 sets, they share bits
   Tick fetch_, sum_, product_, automorphism_, copy_, table_copy_;
   std::array<Tick, 3> transform_;
-  std::array<Tick, 4> transfer_;
+  isa::ByRoute<Tick> transfer_;
   std::vector<Tick> lags_;  // of each pipeline behind the first
   Tick relayed_load_ = 0;   // from a load's start until every pipeline can take the next
 

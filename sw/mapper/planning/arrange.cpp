@@ -7,16 +7,10 @@
 #include <utility>
 
 #include "fhemem/support/error.hpp"
-#include "fhemem/sw/mapper/planning/stages.hpp"
+#include "fhemem/sw/mapper/strategies/strategy.hpp"
 
 namespace fhemem::mapper {
 namespace {
-
-// A batch is simulated whole, so the mapper's own choice of one stays below this many operations.
-constexpr double max_batch_operations = 2e7;
-// The estimate overlooks what inputs that share a unit cost each other, so a batch or a deeper
-// pipeline must promise this much to be chosen.
-constexpr double least_gain = 1.5;
 
 constexpr uint32_t divide_up(uint64_t a, uint64_t b) {
   return static_cast<uint32_t>((a + b - 1) / b);
@@ -33,11 +27,14 @@ class Search {
   explicit Search(const Problem& problem) : p_(problem), banks_(problem.geometry.banks()) {}
 
   Arrangement run() {
+    const Strategy& strategy = find(strategies(), p_.options.strategy);
     for (const uint32_t unit_banks : unit_sizes()) {
       for (const bool parks_inputs : {false, true}) {
         const StageCutter cutter(p_, unit_banks, parks_inputs);
         if (parks_inputs && 2 * input_limbs() < cutter.room()) break;
-        p_.options.strategy == Strategy::naive ? try_naive(cutter) : try_load_save(cutter);
+        for (Candidate& candidate : strategy.propose(p_, cutter)) {
+          consider(cutter, std::move(candidate));
+        }
       }
     }
     if (!best_) too_big();
@@ -68,49 +65,17 @@ class Search {
         p_.primes(), largest, least(largest), p_.grid.slots()));
   }
 
-  void try_load_save(const StageCutter& cutter) {
-    const uint32_t unit_banks = cutter.blank().unit_banks;
-    const auto operations = static_cast<double>(1 + p_.program.limb_operations());
-    const Options& options = p_.options;
-    for (uint32_t units = std::max(options.units, 1U); units * unit_banks <= banks_; units *= 2) {
-      for (uint32_t depth = 1; depth <= (options.batch != 0 ? 1 : 8); depth *= 2) {
-        const uint32_t batch = options.batch != 0 ? options.batch : units * depth;
-        const bool first = units == std::max(options.units, 1U) && depth == 1;
-        if (!first && batch * operations > max_batch_operations) break;
-        consider(cutter, batch, cutter.fine(units, batch), units, 0);
-      }
-      if (options.units != 0) break;
-    }
-  }
-
-  // Every unit loads for itself, so a data memory that spans more channels may be worth its room.
-  void try_naive(const StageCutter& cutter) {
-    const uint32_t unit_banks = cutter.blank().unit_banks;
-    const uint32_t batch = std::max(p_.options.batch, 1U);
-    if (p_.options.units != 0) {
-      consider(cutter, batch, cutter.even(p_.options.units), p_.options.units, 0);
-      return;
-    }
-    for (const uint32_t eighths : {8, 7, 6, 5, 4, 3, 2, 1}) {
-      const uint32_t units = std::max(1U, banks_ * eighths / 8 / unit_banks);
-      consider(cutter, batch, cutter.even(units), units,
-               banks_ - std::min(banks_, units * unit_banks));
-    }
-  }
-
-  void consider(const StageCutter& cutter, uint32_t batch, std::vector<Stage> stages,
-                uint32_t units, uint32_t spare_banks) {
+  void consider(const StageCutter& cutter, Candidate candidate) {
     Arrangement a = cutter.blank();
-    a.batch = batch;
-    a.stages = std::move(stages);
-    a.units = std::min(units, static_cast<uint32_t>(a.stages.size()));
+    const uint32_t batch = a.batch = candidate.batch;
+    a.stages = std::move(candidate.stages);
+    a.units = std::min(candidate.units, static_cast<uint32_t>(a.stages.size()));
     const uint64_t overflow = keep_constants(cutter, a);
     const uint64_t parked =
         a.parks_inputs ? input_limbs() * (a.streams() ? std::max(a.units, batch) : batch) : 0;
-    if (!lay_out(a, overflow + parked, spare_banks)) return;
+    if (!lay_out(a, overflow + parked, candidate.data_banks)) return;
     estimate(cutter, a, overflow);
-    const bool plain = p_.options.strategy == Strategy::naive || (a.units == 1 && a.batch == 1);
-    const double score = a.estimated_interval_cycles * (plain ? 1 : least_gain);
+    const double score = a.estimated_interval_cycles * candidate.least_gain;
     if (best_ && score >= best_score_) return;
     best_ = std::move(a);
     best_score_ = score;
@@ -229,8 +194,8 @@ class Search {
     if (!a.streams())
       cycles *= 1 + (a.units - 1.0) / (a.rounds() * inputs);  // filling and draining
     const double data_channels = std::max(1U, divide_up(a.data_banks, isa::banks_per_channel));
-    cycles = std::max(
-        cycles, loaded * static_cast<double>(p_.costs.over(isa::Route::crossbar)) / data_channels);
+    cycles =
+        std::max(cycles, loaded * static_cast<double>(p_.costs.between_channels()) / data_channels);
     a.estimated_interval_cycles = cycles / inputs / a.pipelines;
   }
 
@@ -246,9 +211,7 @@ class Search {
     throw InputError(fmt::format(
         "the job is too big for the memory: it needs {} ({} to compute in, and more for {} of keys "
         "and plaintexts and {} of ciphertexts), and there is {}{}; use more stacks, a smaller "
-        "ring, "
-        "a "
-        "shorter chain or a smaller batch",
+        "ring, a shorter chain or a smaller batch",
         banks_text(shortfall_.banks), shortfall_.compute_banks, size_text(shortfall_.constants),
         size_text(shortfall_.ciphertexts), banks_text(banks_),
         p_.options.limbs_per_bank != 0 ? " under mapping.limbs_per_bank" : ""));

@@ -30,8 +30,8 @@ Costs::Costs(const LimbProgram& program, const isa::Geometry& geometry, const Op
   transform = {ntt[0], ntt.size() == 3 ? ntt[1] : 0, ntt.size() > 1 ? ntt.back() : 0};
 
   // A route that this machine lacks costs as much as the one before it.
-  const std::array<uint32_t, 4> banks = {1, 2, isa::banks_per_channel,
-                                         geometry.banks() / geometry.stacks};
+  const isa::ByRoute<uint32_t> banks = {1, 2, isa::banks_per_channel,
+                                        geometry.banks() / geometry.stacks};
   for (size_t route = 0; route < banks.size(); ++route) {
     transfer[route] = banks[route] < geometry.banks()
                           ? phases(Opcode::move, geometry.address(banks[route], 0, 0), 0)[0]

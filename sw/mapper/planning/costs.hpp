@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "fhemem/isa/links.hpp"
 #include "fhemem/sw/mapper/limb_program.hpp"
 #include "fhemem/sw/mapper/options.hpp"
 
@@ -19,10 +20,11 @@ struct Costs {
   int64_t fetch = 0;                   // what an operand in another set adds
   int64_t copy = 0;                    // within a bank
   int64_t table_copy = 0;
-  std::array<int64_t, 4> transfer{};  // by isa::Route
+  isa::ByRoute<int64_t> transfer{};
 
   int64_t whole_transform() const { return transform[0] + transform[1] + transform[2]; }
-  int64_t over(isa::Route route) const { return transfer[static_cast<size_t>(route)]; }
+  int64_t over(isa::Route route) const { return transfer[index_of(route)]; }
+  int64_t between_channels() const { return over(isa::Route::crossbar); }
 };
 
 }  // namespace fhemem::mapper

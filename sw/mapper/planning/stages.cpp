@@ -11,7 +11,7 @@ StageCutter::StageCutter(const Problem& problem, uint32_t unit_banks, bool parks
     : problem_(problem),
       blank_{.unit_banks = unit_banks, .parks_inputs = parks_inputs},
       limb_cycles_(static_cast<double>(problem.costs.over(isa::Route::channel_io) +
-                                       problem.costs.over(isa::Route::crossbar))),
+                                       problem.costs.between_channels())),
       read_by_(problem.program.constants.size()) {
   for (const ConstantGroup& group : problem.program.constants) {
     const auto in_first_bank =

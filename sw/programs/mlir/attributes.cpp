@@ -50,19 +50,17 @@ double convert(Cursor& in, std::string_view literal, Element element) {
     if (std::bit_width(bits) <= static_cast<unsigned>(width)) return from_bits(in, bits, element);
   }
   double value = 0;
-  if (!parses(lower, value)) in.refuse(text::shown(literal) + " is not a number of its type");
+  if (!parses(lower, value)) in.refuse(shown(literal) + " is not a number of its type");
   if (element.kind == Element::Kind::integer) {
     const double range = std::ldexp(1, element.bits);
     if (value != std::round(value) || value < -range / 2 || value >= range) {
-      in.refuse(
-          fmt::format("{} is not a whole number of {} bits", text::shown(literal), element.bits));
+      in.refuse(fmt::format("{} is not a whole number of {} bits", shown(literal), element.bits));
     }
     // A larger one may be a prime, which nothing computes with.
     return std::fabs(value) < 0x1p62 ? wrapped(static_cast<int64_t>(value), element) : value;
   }
   value = narrowed(value, element);
-  if (!std::isfinite(value))
-    in.refuse(text::shown(literal) + " is not a finite number of its type");
+  if (!std::isfinite(value)) in.refuse(shown(literal) + " is not a finite number of its type");
   return value;
 }
 
@@ -228,7 +226,7 @@ void read_dictionary(Cursor& in, const Aliases& aliases, Dictionary& entries, in
     auto value =
         in.accept("=") ? read_attribute(in, aliases, depth) : std::make_shared<Attribute>();
     if (!entries.emplace(key, std::move(value)).second) {
-      in.refuse(fmt::format("the attribute {} is given twice", text::shown(key)));
+      in.refuse(fmt::format("the attribute {} is given twice", shown(key)));
     }
     if (entries.size() > most_entries) {
       in.refuse(fmt::format("an operation passes the limit of {} attributes", most_entries));

@@ -145,7 +145,7 @@ int64_t Cursor::integer() {
   if (text.empty()) expected("a whole number");
   int64_t value = 0;
   if (std::from_chars(text.data(), text.data() + text.size(), value).ec != std::errc{}) {
-    refuse(text::shown(text) + " is too large");
+    refuse(shown(text) + " is too large");
   }
   return negative ? -value : value;
 }
@@ -192,7 +192,7 @@ void Cursor::expected(std::string_view what) {
   skip_blanks();
   refuse(fmt::format(
       "expected {}, but found {}", what,
-      rest_.empty() ? "nothing more" : text::shown(rest_.substr(0, rest_.find_first_of(" \n")))));
+      rest_.empty() ? "nothing more" : shown(rest_.substr(0, rest_.find_first_of(" \n")))));
 }
 
 int deeper(Cursor& in, int depth) {

@@ -66,7 +66,7 @@ class Outliner {
       if (in.accept("{")) return read_metadata(in, deeper(in, depth), "}");
       if (in.peek() != '"') return static_cast<void>(in.word());
       if (!part_.resources.emplace(key, in.string()).second) {
-        in.refuse(fmt::format("the resource {} is defined twice", text::shown(key)));
+        in.refuse(fmt::format("the resource {} is defined twice", shown(key)));
       }
     });
   }
@@ -89,7 +89,7 @@ class Outliner {
       }
     } else {
       const bool dotted = name.find('.') != std::string::npos;
-      in.refuse(fmt::format("{} is not supported outside a function; {}", text::shown(name),
+      in.refuse(fmt::format("{} is not supported outside a function; {}", shown(name),
                             suggest(name, {"module", "func.func"},
                                     dotted ? "only modules and func.func are"
                                            : "a title or a comment starts with //")));

@@ -110,7 +110,7 @@ const Definition& find_operation(Cursor& in, const std::string& name) {
     if (definition.name.starts_with(dialect)) names.emplace_back(definition.name);
   }
   const std::string guess = closest(full, names);
-  in.refuse(fmt::format("the operation {} is not supported{}", text::shown(name),
+  in.refuse(fmt::format("the operation {} is not supported{}", shown(name),
                         guess.empty() ? "" : "; did you mean " + guess + "?"));
 }
 

@@ -101,20 +101,20 @@ class Reader {
  private:
   Value cipher(const Word& word) const {
     const auto* value = std::get_if<Value>(&values_[names_.find(word)]);
-    if (value == nullptr) throw InputError(text::shown(word.text) + " is not encrypted");
+    if (value == nullptr) throw InputError(shown(word.text) + " is not encrypted");
     return *value;
   }
 
   trace::Vector plain(const Word& word) const {
     const auto* vector = std::get_if<trace::Vector>(&values_[names_.find(word)]);
-    if (vector == nullptr) throw InputError(text::shown(word.text) + " is not a vector");
+    if (vector == nullptr) throw InputError(shown(word.text) + " is not a vector");
     return *vector;
   }
 
   static long double whole(const Word& word) {
     const long double value = to_long_real(word);
     if (value == std::round(value)) return value;
-    throw InputError(text::shown(word.text) + " is not a whole number");
+    throw InputError(shown(word.text) + " is not a whole number");
   }
 
   int level(const Statement& statement) const {
@@ -181,7 +181,7 @@ class Reader {
     const std::string name = io::lower_case(word.text);
     if (name == "to_sparse") return ckks::KeyKind::to_sparse;
     if (name == "from_sparse") return ckks::KeyKind::from_sparse;
-    throw InputError(text::shown(word.text) + " is not to_sparse or from_sparse");
+    throw InputError(shown(word.text) + " is not to_sparse or from_sparse");
   }
 
   Value operation(OpKind kind, const Statement& s) {

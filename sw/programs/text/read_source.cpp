@@ -69,12 +69,12 @@ class Reader {
     const Operand& value = named(word);
     if (value.kind != Operand::Kind::none) return value;
     throw InputError(fmt::format("{} is a matrix, which can only be the first operand of mul",
-                                 text::shown(word.text)));
+                                 shown(word.text)));
   }
 
   Operand cipher(const Word& word) const {
     const Operand value = operand(word);
-    if (!value.encrypted()) throw InputError(text::shown(word.text) + " is not encrypted");
+    if (!value.encrypted()) throw InputError(shown(word.text) + " is not encrypted");
     return value;
   }
 

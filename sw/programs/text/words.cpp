@@ -114,13 +114,6 @@ size_t wide_blank(std::string_view text) {
   return 0;
 }
 
-std::string shown(std::string_view text) {
-  constexpr size_t longest = 40;
-  size_t length = std::min(text.size(), longest);
-  while (length < text.size() && (text[length] & 0xC0) == 0x80) ++length;
-  return fmt::format("'{}{}'", text.substr(0, length), length < text.size() ? "..." : "");
-}
-
 std::string_view take_line(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));
   text.remove_prefix(std::min(text.size(), line.size() + 1));

@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "fhemem/support/wording.hpp"
+
 // The lexical part of the .fhe form. Faults are InputErrors that name no place.
 namespace fhemem::programs::text {
 
@@ -28,8 +30,5 @@ size_t wide_blank(std::string_view text);
 double to_real(const Word& word);
 long double to_long_real(const Word& word);
 int64_t to_integer(const Word& word);
-
-// As a message shows it: quoted, and cut short if it is long.
-std::string shown(std::string_view text);
 
 }  // namespace fhemem::programs::text

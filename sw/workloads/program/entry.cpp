@@ -26,10 +26,12 @@ constexpr double loosest_tolerance = 0x1p-6;
 
 class ProgramFile {
  public:
-  explicit ProgramFile(const Options& options) : context_(programs::context_of(options.program)) {
+  explicit ProgramFile(const Options& options)
+      : context_(programs::context_of(options.program)), source_(options.source) {
     if (options.program.empty()) {
       throw InputError("the workload program needs workload.program, a .fhe or a .mlir file");
     }
+    if (source_) return;
     text_ = io::read_text(options.program, programs::max_program_bytes);
     is_mlir_ = programs::is_mlir(options.program);
     context_.function = io::trim(options.settings.at("function"));
@@ -51,7 +53,8 @@ class ProgramFile {
 
   Preferences preferences() const {
     if (head_) return {head_->settings, head_->has_data};
-    return {programs::default_settings(source())};
+    const auto read = source();
+    return {programs::default_settings(*read), true, read};
   }
 
   programs::Executable compile(const ckks::Settings& settings, library::Rotations rotations) const {
@@ -60,11 +63,14 @@ class ProgramFile {
   }
 
  private:
-  programs::Source source() const {
-    return is_mlir_ ? programs::read_mlir(text_, context_) : programs::read_source(text_, context_);
+  std::shared_ptr<const programs::Source> source() const {
+    if (source_) return source_;
+    return std::make_shared<programs::Source>(is_mlir_ ? programs::read_mlir(text_, context_)
+                                                       : programs::read_source(text_, context_));
   }
 
   programs::Context context_;
+  std::shared_ptr<const programs::Source> source_;
   std::string text_;
   bool is_mlir_ = false;
   std::optional<programs::ListingHead> head_;
@@ -180,7 +186,8 @@ Entry program_entry() {
           [](const Options& options) {
             return options.program.empty() ? Preferences{plain_defaults()}
                                            : ProgramFile(options).preferences();
-          }};
+          },
+          true};
 }
 
 }  // namespace fhemem::workloads

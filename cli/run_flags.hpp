@@ -1,0 +1,35 @@
+#pragma once
+
+#include <memory>
+
+#include "fhemem/cli/arguments.hpp"
+#include "fhemem/cli/outputs.hpp"
+#include "fhemem/platform/scenario/scenario.hpp"
+#include "fhemem/support/timeline.hpp"
+
+// The flags that the commands which simulate have in common.
+namespace fhemem::cli {
+
+uint32_t threads(const Arguments& arguments);
+
+// Throws an InputError if two flags name one output file, or if one names the command's operand.
+void check_distinct_outputs(const Arguments& arguments);
+
+void open_command_log(const Arguments& arguments, Outputs& outputs, platform::Scenario& scenario);
+
+// --trace, with its filter and its window.
+class TraceFile {
+ public:
+  // Gives the scenario's machine a timeline, if one is asked for.
+  TraceFile(const Arguments& arguments, Outputs& outputs, platform::Scenario& scenario);
+
+  // Leaves the file open, for Outputs::commit().
+  void write(Outputs& outputs) const;
+
+ private:
+  std::string path_;
+  bool vcd_ = false;
+  std::unique_ptr<Timeline> timeline_;
+};
+
+}  // namespace fhemem::cli

@@ -1,3 +1,0 @@
-#pragma once
-
-#include "fhemem/support/wording.hpp"

@@ -1,0 +1,143 @@
+#include "fhemem/studies/paper/plan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "fhemem/platform/scenario/resolve.hpp"
+#include "fhemem/studies/paper/published.hpp"
+
+namespace fhemem::paper {
+namespace {
+
+const std::vector<std::string>& settings_of(std::string_view variant) {
+  static const std::map<std::string_view, std::vector<std::string>> all = {
+      {"fhemem", {}},
+      // The paper's ablations. Its Base0 lacks the chain as well as the friendly moduli.
+      {"base0", {"ckks.friendly_moduli=false", "hardware.bank_chain=false"}},
+      {"base1", {"hardware.bank_chain=false"}},
+      {"base2", {"mapping.strategy=naive"}},
+      // These isolate causes.
+      {"reduce", {"mapping.base_conversion=reduce"}},
+      {"base1-reduce", {"mapping.base_conversion=reduce", "hardware.bank_chain=false"}},
+      {"base2-8-banks", {"mapping.strategy=naive", "mapping.banks=8"}},
+      {"simdram", {"hardware.pim=simdram"}},
+      {"drisa-logic", {"hardware.pim=drisa-logic"}},
+      {"drisa-add", {"hardware.pim=drisa-add"}},
+      {"fimdram", {"hardware.pim=fimdram"}},
+  };
+  return all.at(variant);
+}
+
+void add(Plan& plan, const Case& run) {
+  if (std::ranges::count(plan.runs, run.name(), &Case::name) == 0) plan.runs.push_back(run);
+}
+
+void add_ablations(Plan& plan, std::string_view assumptions,
+                   std::initializer_list<std::string_view> variants) {
+  for (const std::string_view variant : variants) {
+    for (const std::string_view workload : ablated_workloads) {
+      for (const Config config : headline_configs) {
+        add(plan, {workload, config, assumptions, variant});
+      }
+    }
+  }
+}
+
+sweep::Point point(const Case& run, int stages) {
+  platform::Assignments overrides;
+  std::vector<std::string> settings = run.settings();
+  sweep::Fields labels = {{"scenario", std::string(run.workload)},
+                          {"configuration", run.config.name()},
+                          {"assumptions", std::string(run.assumptions)},
+                          {"variant", std::string(run.variant)}};
+  if (stages != 0) {
+    settings.push_back(fmt::format("workload.stages={}", stages));
+    labels.push_back({"stages", std::to_string(stages), false});
+  }
+  for (const std::string& text : settings) overrides.push_back(platform::parse_override(text));
+  return {platform::load_scenario(std::string(run.workload), overrides), labels};
+}
+
+}  // namespace
+
+std::string Config::name() const { return fmt::format("ARx{}-{}k", aspect_ratio, adder_kbits); }
+
+std::vector<Config> all_configs() {
+  std::vector<Config> configs;
+  for (const int aspect_ratio : doublings) {
+    for (const int adder_kbits : doublings) configs.push_back({aspect_ratio, adder_kbits});
+  }
+  return configs;
+}
+
+std::string Case::name() const {
+  return fmt::format("{} {} {} {}", workload, config.name(), assumptions, variant);
+}
+
+std::vector<std::string> Case::settings() const {
+  std::vector<std::string> all = settings_of(variant);
+  all.insert(all.end(), {"fidelity=fast", "data=false",
+                         fmt::format("hardware.aspect_ratio={}", config.aspect_ratio),
+                         fmt::format("hardware.adder_width={}", 1024 * config.adder_kbits),
+                         fmt::format("hardware.assumptions={}", assumptions)});
+  if (workload == "bootstrap") all.emplace_back("workload.complex=true");  // as SHARP's is
+  if (workload == "helr") all.push_back(fmt::format("workload.iterations={}", helr_iterations));
+  return all;
+}
+
+Plan quick_plan() {
+  Plan plan;
+  for (const std::string_view assumptions : assumption_sets) {
+    for (const Config config : headline_configs) {
+      add(plan, {"bootstrap", config, assumptions});
+      add(plan, {"lola-mnist", config, assumptions});
+    }
+    plan.measurements.push_back({"", arx4, assumptions});
+  }
+  for (const char* design : {"fimdram", "simdram", "drisa-logic", "drisa-add", "fhemem"}) {
+    plan.measurements.push_back({"", arx8, "paper", design});
+  }
+  return plan;
+}
+
+// What the scorecard needs most comes first. `strict` is slow, so it has only what a claim needs.
+Plan full_plan() {
+  Plan plan = quick_plan();
+  for (const Config config : all_configs()) add(plan, {"bootstrap", config});
+  for (const int aspect_ratio : doublings) {
+    // A rival's arithmetic does not depend on the adder width.
+    for (const std::string_view design : rival_designs) {
+      add(plan, {"bootstrap", {aspect_ratio, 4}, "paper", design});
+    }
+  }
+  for (const Workload& workload : workloads) {
+    for (const Config config : headline_configs) add(plan, {workload.name, config});
+  }
+  add_ablations(plan, "paper",
+                {"base0", "base1", "base2", "reduce", "base1-reduce", "base2-8-banks"});
+  for (const Workload& workload : workloads) {
+    for (const Config config : headline_configs) add(plan, {workload.name, config, "strict"});
+  }
+  for (const Config config : all_configs()) add(plan, {"bootstrap", config, "strict"});
+  add_ablations(plan, "strict", {"base0", "base1", "base2"});
+  for (const Workload& workload : workloads) {
+    for (const Config config : all_configs()) add(plan, {workload.name, config});
+  }
+  return plan;
+}
+
+std::vector<sweep::Point> points(const std::vector<Case>& cases) {
+  std::vector<sweep::Point> all;
+  for (const Case& run : cases) {
+    if (run.workload != "sorting") {
+      all.push_back(point(run, 0));
+      continue;
+    }
+    for (const int stages : sorting_prefixes) all.push_back(point(run, stages));
+  }
+  return all;
+}
+
+}  // namespace fhemem::paper

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+
+#include "fhemem/sw/mapper/mapping.hpp"
+#include "fhemem/sw/workloads/workload.hpp"
+
+namespace fhemem::runtime {
+
+// What to run, and on what.
+struct Request {
+  std::string workload;
+  workloads::Options options;
+  ckks::Settings ckks;
+  isa::Geometry geometry;
+  mapper::Options mapping;
+  bool replay = false;  // leaves room for the bbops as lists
+};
+
+// A workload, traced and mapped. It needs no keys, data or host.
+struct Compiled {
+  // Bad settings and files, and a job that does not fit, give InputErrors.
+  explicit Compiled(const Request& request);
+
+  const trace::Program& program() const { return workload->program(); }
+
+  std::unique_ptr<const workloads::Workload> workload;
+  mapper::Mapping mapping;
+};
+
+}  // namespace fhemem::runtime

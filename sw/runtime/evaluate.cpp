@@ -1,0 +1,98 @@
+#include "fhemem/sw/runtime/evaluate.hpp"
+
+#include "fhemem/sw/driver/runner.hpp"
+
+namespace fhemem::runtime {
+namespace {
+
+using Ciphertexts = std::vector<ckks::Ciphertext>;
+using Step = Observer::Step;
+
+class Evaluation {
+ public:
+  Evaluation(const Compiled& compiled, driver::HostInterface& host, Owner* owner,
+             Observer& observer, Delivery delivery)
+      : compiled_(compiled),
+        delivery_(delivery),
+        owner_(owner),
+        observer_(observer),
+        count_(owner != nullptr ? owner->dataset().count : 1),
+        driver_(host, owner != nullptr),
+        runner_(driver_, compiled.program(), compiled.mapping) {}
+
+  Evaluated run() {
+    if (owner_ != nullptr) result_.check = owner_->blank_check();
+    if (owner_ == nullptr) result_.check.tolerance = compiled_.workload->tolerance();
+    observer_.step(Step::constants, [&] {
+      runner_.load_constants(owner_ != nullptr ? &owner_->client() : nullptr,
+                             [&](uint64_t done, uint64_t all) { observer_.progress(done, all); });
+    });
+    first_input();
+    for (size_t done = 1; done < count_;) done += whole_batches(done);
+    return std::move(result_);
+  }
+
+ private:
+  void first_input() {
+    mapper::Batch batch(compiled_.mapping);
+    const Ciphertexts inputs = owner_ != nullptr ? owner_->encrypt(0) : Ciphertexts{};
+    observer_.step(Step::input, [&] { runner_.write_inputs(batch, {}, inputs); });
+    if (delivery_.replay)
+      observer_.step(Step::lists, [&] { result_.alone = driver_.store(batch); });
+    observer_.step(Step::evaluation, [&] {
+      if (delivery_.replay) return driver_.replay();
+      result_.alone = driver_.run(batch, progress(0, 1));
+    });
+    Ciphertexts outputs;
+    observer_.step(Step::output, [&] { outputs = runner_.read_outputs(batch, {}); });
+    if (owner_ != nullptr) owner_->decrypt(outputs, result_.check);
+  }
+
+  // Runs one batch in each of several pipelines, from input `first` on. Returns how many it took.
+  size_t whole_batches(size_t first) {
+    const mapper::Arrangement& a = compiled_.mapping.arrangement();
+    const auto inputs = static_cast<uint32_t>(std::min<size_t>(a.batch, count_ - first));
+    const auto pipelines = static_cast<uint32_t>(
+        std::min<size_t>(std::min(delivery_.pipelines, a.pipelines), (count_ - first) / inputs));
+    const uint32_t seats = inputs * pipelines;
+    runner_.prepare_pipelines(pipelines);
+    mapper::Batch batch(compiled_.mapping, {inputs, pipelines});
+    for (uint32_t i = 0; i < seats; ++i) {
+      runner_.write_inputs(batch, {i / inputs, i % inputs}, owner_->encrypt(first + i));
+    }
+    if (delivery_.replay) {
+      driver_.store(batch);
+      driver_.replay();
+    } else {
+      driver_.run(batch, progress(first, seats));
+    }
+    for (uint32_t i = 0; i < seats; ++i) {
+      owner_->decrypt(runner_.read_outputs(batch, {i / inputs, i % inputs}), result_.check);
+    }
+    return seats;
+  }
+
+  driver::Progress progress(size_t first, size_t inputs) const {
+    return [=, this](uint64_t done, uint64_t total) {
+      observer_.progress(first * total + inputs * done, count_ * total);
+    };
+  }
+
+  const Compiled& compiled_;
+  Delivery delivery_;
+  Owner* owner_;
+  Observer& observer_;
+  size_t count_;
+  driver::Driver driver_;
+  driver::Runner runner_;
+  Evaluated result_;
+};
+
+}  // namespace
+
+Evaluated evaluate(const Compiled& compiled, driver::HostInterface& host, Owner* owner,
+                   Observer& observer, Delivery delivery) {
+  return Evaluation(compiled, host, owner, observer, delivery).run();
+}
+
+}  // namespace fhemem::runtime
