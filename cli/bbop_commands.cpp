@@ -105,6 +105,7 @@ ExitStatus exec_command(const Arguments& arguments, Outputs& outputs) {
 
   const platform::Execution execution = platform::exec(scenario, program);
   print(json == "-" ? platform::to_json(execution) : platform::summary(execution));
+  warn(execution.warnings);
   if (json_file) outputs.open(json) << platform::to_json(execution);
   trace.write(outputs);
   outputs.commit();

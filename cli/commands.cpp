@@ -57,6 +57,7 @@ ExitStatus run_command(const Arguments& arguments, Outputs& outputs) {
   } else {
     print(json == "-" ? platform::to_json(report) : platform::summary(report));
   }
+  warn(report.warnings);
   if (failure) std::rethrow_exception(failure);
   return report.check.failed() ? ExitStatus::check_failed : ExitStatus::done;
 }
@@ -108,6 +109,7 @@ ExitStatus measure_command(const Arguments& arguments, Outputs& outputs) {
   if (json_file) outputs.open(json) << platform::to_json(measurements);
   outputs.commit();
   print(json == "-" ? platform::to_json(measurements) : platform::summary(measurements));
+  warn(measurements.warnings);
   return ExitStatus::done;
 }
 
@@ -135,6 +137,7 @@ ExitStatus compile_command(const Arguments& arguments, Outputs& outputs) {
   }();
   outputs.commit();
   print(platform::stage_listing(report));
+  warn(report.warnings);
   return ExitStatus::done;
 }
 
@@ -170,6 +173,11 @@ const std::vector<Command>& commands() {
         "trace-filter", "trace-window"},
        "Run a workload on the simulated machine, and check its result",
        run_command},
+      {"explain",
+       "SCENARIO",
+       {"set", "fidelity", "data", "no-data", "jobs", "json"},
+       "Run it again with each resource doubled, and rank the gains",
+       explain_command},
       {"verify",
        "VECTORS.json...",
        {"set", "fidelity", "threads", "command-log"},

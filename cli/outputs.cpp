@@ -41,6 +41,8 @@ Outputs::~Outputs() {
   {
     const std::lock_guard lock(mutex_);
     files_.clear();
+    std::error_code ignored;
+    if (!scratch_.empty()) fs::remove_all(scratch_, ignored);
     closing_ = true;
   }
   pthread_kill(guard_.native_handle(), SIGINT);
@@ -67,6 +69,16 @@ void Outputs::write(const fs::path& path, std::string_view bytes) {
   file.commit();
 }
 
+fs::path Outputs::scratch_folder() {
+  const std::lock_guard lock(mutex_);
+  if (!scratch_.empty()) return scratch_;
+  std::string name = fs::temp_directory_path() / "fhemem-XXXXXX";
+  if (mkdtemp(name.data()) == nullptr) {
+    throw InputError(fmt::format("{}: cannot make the folder: {}", name, std::strerror(errno)));
+  }
+  return scratch_ = name;
+}
+
 void Outputs::commit() {
   const std::lock_guard lock(mutex_);
   for (AtomicFile& file : files_) file.commit();
@@ -83,6 +95,7 @@ void Outputs::await_signal() {
   if (lock && closing_) return;
   std::error_code ignored;
   for (const AtomicFile& file : files_) fs::remove(file.temporary(), ignored);
+  if (!scratch_.empty()) fs::remove_all(scratch_, ignored);
   if (platform::is_terminal(stderr)) std::fputs("\r\x1b[Kfhemem: interrupted\n", stderr);
 
   // To die of the signal itself tells a shell to stop its script too.
@@ -98,6 +111,11 @@ void print(std::string_view text) {
   if (!written && errno != EPIPE) {
     throw InputError(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
   }
+}
+
+void warn(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings)
+    std::fputs(("warning: " + warning + '\n').c_str(), stderr);
 }
 
 }  // namespace fhemem::cli

@@ -4,7 +4,9 @@
 #include <list>
 #include <mutex>
 #include <ostream>
+#include <string>
 #include <thread>
+#include <vector>
 
 #include "fhemem/support/atomic_file.hpp"
 
@@ -29,6 +31,9 @@ class Outputs {
   // Puts one whole file in its place at once. Any thread may call this.
   void write(const std::filesystem::path& path, std::string_view bytes);
 
+  // A temporary folder, which goes with this object or on a signal.
+  std::filesystem::path scratch_folder();
+
   // Puts every open file in its place.
   void commit();
 
@@ -37,11 +42,15 @@ class Outputs {
 
   std::timed_mutex mutex_;
   std::list<AtomicFile> files_;
+  std::filesystem::path scratch_;
   bool closing_ = false;
   std::thread guard_;
 };
 
 // Writes to standard output. A reader that has gone is no error, but a full disk is an InputError.
 void print(std::string_view text);
+
+// Writes each to standard error.
+void warn(const std::vector<std::string>& warnings);
 
 }  // namespace fhemem::cli

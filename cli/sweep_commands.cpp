@@ -6,6 +6,8 @@
 #include <csignal>
 #include <map>
 
+#include "fhemem/cli/run_flags.hpp"
+#include "fhemem/studies/explain/explain.hpp"
 #include "fhemem/studies/paper/paper.hpp"
 #include "fhemem/studies/sweep/grid.hpp"
 #include "fhemem/studies/sweep/scripts.hpp"
@@ -117,6 +119,27 @@ ExitStatus sweep_merge_command(const Arguments& arguments, Outputs& outputs) {
   sweep::Options options = sweep_options(arguments, outputs, silent);
   options.folder = arguments.operands.front();
   return conclude(sweep::merge(options), options.folder / "results.csv", "");
+}
+
+ExitStatus explain_command(const Arguments& arguments, Outputs& outputs) {
+  const std::string json = arguments.value("json");
+  const bool json_file = !json.empty() && json != "-";
+  if (json_file) outputs.check(json);
+  check_distinct_outputs(arguments);
+  std::optional<platform::Progress> progress(stderr);
+  sweep::Options options = sweep_options(arguments, outputs, *progress);
+  options.folder = outputs.scratch_folder();
+  options.on_result = [&](const Result& /*result*/, size_t ended, size_t total) {
+    progress->update(ended, total);
+  };
+  progress->begin("Trying changes");
+  const explain::Explanation explanation =
+      explain::explain(arguments.operands.front(), arguments.overrides, options);
+  progress.reset();
+  if (json_file) outputs.write(json, to_json(explanation));
+  print(json == "-" ? to_json(explanation) : summary(explanation));
+  warn(explanation.warnings);
+  return ExitStatus::done;
 }
 
 ExitStatus paper_command(const Arguments& arguments, Outputs& outputs) {

@@ -14,6 +14,7 @@ sweep::Options sweep_options(const Arguments& arguments, Outputs& outputs,
 ExitStatus sweep_command(const Arguments& arguments, Outputs& outputs);
 ExitStatus sweep_point_command(const Arguments& arguments, Outputs& outputs);
 ExitStatus sweep_merge_command(const Arguments& arguments, Outputs& outputs);
+ExitStatus explain_command(const Arguments& arguments, Outputs& outputs);
 ExitStatus paper_command(const Arguments& arguments, Outputs& outputs);
 
 }  // namespace fhemem::cli

@@ -52,6 +52,15 @@ constexpr Route slowest_link(const LinkConfig& config, Route route) {
   return capped ? Route::channel_io : route;
 }
 
+constexpr double port_gb_s(const LinkConfig& config, double clock_mhz) {
+  return config.port_bits / 8.0 * clock_mhz / 1000;
+}
+
+// Whether the bank ports, and not a link, set the pace of a route.
+constexpr bool paced_by_port(const LinkConfig& config, double clock_mhz, Route route) {
+  return port_gb_s(config, clock_mhz) < gb_s(config, slowest_link(config, route));
+}
+
 // A channel's links are numbered kind by kind. A bank at the end of a chain has a number to spare.
 constexpr uint32_t numbers_of(const LinkInfo& link) {
   return banks_per_channel / link.banks * (link.duplex ? 2 : 1);

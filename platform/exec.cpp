@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fhemem/platform/cost/cost.hpp"
+#include "fhemem/platform/warnings/warnings.hpp"
 #include "fhemem/sw/runtime/execute_checked.hpp"
 
 namespace fhemem::platform {
@@ -12,8 +13,8 @@ void add(Measured& sum, const Measured& part) {
   sum.seconds += part.seconds;
   sum.counters.late_bbops += part.counters.late_bbops;
   for (const auto& [name, use] : host::uses) sum.cpu.*use += part.cpu.*use;
-  for (const auto map : {&hbm::Counters::bbops, &hbm::Counters::commands, &hbm::Counters::dram,
-                         &hbm::Counters::activity, &hbm::Counters::cycles}) {
+  for (const auto& [cause, seconds] : part.critical_path) sum.critical_path[cause] += seconds;
+  for (const auto map : counter_maps) {
     for (const auto& [name, count] : part.counters.*map) (sum.counters.*map)[name] += count;
   }
 }
@@ -38,7 +39,7 @@ std::string_view Execution::status() const {
 }
 
 Execution exec(const Scenario& scenario, const assembler::Program& program) {
-  Execution execution{scenario, {}, {}};
+  Execution execution{scenario, {}, {}, {}};
   simulate(scenario, [&](Machine& machine) {
     execution.cost = machine.measure([] {});
     execution.readings = runtime::execute_checked(program, machine.host(),
@@ -48,6 +49,7 @@ Execution exec(const Scenario& scenario, const assembler::Program& program) {
     machine.finish_data_work();
   });
   if (!scenario.hardware.data) execution.readings.clear();
+  execution.warnings = setting_warnings(scenario, {.alone = &execution.cost});
   return execution;
 }
 

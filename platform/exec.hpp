@@ -10,6 +10,7 @@ struct Execution {
   Scenario scenario;
   Measured cost;
   std::vector<runtime::Reading> readings;  // none without data
+  std::vector<std::string> warnings;
 
   double energy_j() const;  // with the whole machine's background
   bool failed() const;

@@ -5,7 +5,10 @@
 #include <optional>
 
 #include "fhemem/host/host.hpp"
+#include "fhemem/models/hbm/control/critical_path.hpp"
 #include "fhemem/models/hbm/memory_system.hpp"
+#include "fhemem/models/hbm/timing/rules.hpp"
+#include "fhemem/models/tlm/clock.hpp"
 #include "fhemem/support/error.hpp"
 #include "fhemem/support/timeline.hpp"
 
@@ -17,6 +20,8 @@ class Top final : public sc_core::sc_module, public Machine {
   SC_HAS_PROCESS(Top);
   Top(const sc_core::sc_module_name& name, const Scenario& scenario, const Software& software)
       : sc_module(name),
+        clock_(scenario.hardware.clock_mhz),
+        path_(scenario.hardware.critical_path),
         memory_("memory", scenario.hardware),
         host_("host", scenario.host, [this, &software](driver::HostInterface& cpu) {
           cpu_ = &cpu;
@@ -53,8 +58,21 @@ class Top final : public sc_core::sc_module, public Machine {
   Measured measure(const std::function<void()>& step) override {
     const hbm::Counters counters_before = counters();
     const host::TimeSpent cpu_before = host_.time_spent();
+    if (path_ != nullptr) path_->begin(cycle());
     const double seconds = time(step);
-    return {seconds, counters() - counters_before, host_.time_spent() - cpu_before};
+    Measured measured{seconds, counters() - counters_before, host_.time_spent() - cpu_before};
+    if (path_ == nullptr) return measured;
+
+    double fraction_s = seconds;
+    const double cycle_s = clock_.duration(1) / sc_core::sc_time(1, sc_core::SC_SEC);
+    for (const auto& [cause, cycles] : path_->end(cycle())) {
+      fraction_s -= measured.critical_path[cause] = static_cast<double>(cycles) * cycle_s;
+    }
+    if (std::abs(fraction_s) > cycle_s) throw std::logic_error("the critical path has a gap");
+    // The host's times need not be whole cycles, so it has the fractions at both ends.
+    double& host_s = measured.critical_path.at("host");
+    host_s = std::max(0.0, host_s + fraction_s);
+    return measured;
   }
 
   double time(const std::function<void()>& step) override {
@@ -68,6 +86,8 @@ class Top final : public sc_core::sc_module, public Machine {
   void reserve_storage(uint64_t bytes) override { memory_.reserve_storage(bytes); }
 
  private:
+  Cycle cycle() const { return clock_.cycle(host_.now() - sc_core::sc_time_stamp()); }
+
   // Software that has failed may leave the memory with much work that nobody wants.
   void pause() { sc_core::sc_pause(); }  // NOLINT(*-to-static): SC_METHOD takes a member
 
@@ -81,6 +101,8 @@ class Top final : public sc_core::sc_module, public Machine {
     return text;
   }
 
+  Clock clock_;
+  hbm::CriticalPath* path_;
   hbm::MemorySystem memory_;
   host::Host host_;
   driver::HostInterface* cpu_ = nullptr;
@@ -88,31 +110,33 @@ class Top final : public sc_core::sc_module, public Machine {
   sc_core::sc_event deadlocked_;
 };
 
+// A machine that starts then meets its refreshes as one that starts at time 0 does, so no time
+// depends on how long the rehearsal was.
+sc_core::sc_time until_refresh(const hbm::Config& hardware) {
+  const Clock clock(hardware.clock_mhz);
+  const Cycle interval = hbm::Timings(hardware).refi;
+  return clock.delay_until((clock.cycle(sc_core::SC_ZERO_TIME) / interval + 1) * interval);
+}
+
 }  // namespace
 
-void simulate(const Scenario& scenario, const Software& software, const Software& rehearsal,
-              double host_share) {
+void simulate(const Scenario& scenario, const Software& software, const Rehearsal* rehearsal) {
   try {
     std::optional<Top> twin;
-    if (rehearsal) {
-      Scenario bare = scenario;
-      bare.hardware.data = false;
-      bare.hardware.fault = hbm::Fault::none;
-      bare.hardware.command_log = nullptr;
-      bare.hardware.timeline = bare.host.timeline = nullptr;
-      bare.host.bbop_issue_ns /= host_share;
-      twin.emplace("rehearsal", bare, rehearsal);
-    }
+    if (rehearsal != nullptr) twin.emplace("rehearsal", rehearsal->scenario, rehearsal->software);
     sc_core::sc_event curtain;
     const Software after_rehearsal = [&](Machine& machine) {
       if (twin) sc_core::wait(curtain);
       software(machine);
     };
-    Top top("top", scenario, after_rehearsal);
+    hbm::CriticalPath path;
+    Scenario observed = scenario;
+    observed.hardware.critical_path = &path;
+    Top top("top", observed, after_rehearsal);
     if (scenario.hardware.timeline != nullptr) scenario.hardware.timeline->check_filter();
     if (twin) {
       twin->run();
-      curtain.notify(sc_core::SC_ZERO_TIME);
+      curtain.notify(until_refresh(scenario.hardware));
     }
     top.run();
   } catch (const sc_core::sc_report& report) {

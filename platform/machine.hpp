@@ -14,7 +14,12 @@ struct Measured {
   double seconds = 0;
   hbm::Counters counters;
   host::TimeSpent cpu;
+  std::map<std::string, double> critical_path{};  // the seconds by cause; empty in a rehearsal
 };
+
+inline constexpr std::array counter_maps = {&hbm::Counters::bbops, &hbm::Counters::commands,
+                                            &hbm::Counters::dram, &hbm::Counters::activity,
+                                            &hbm::Counters::cycles};
 
 // The host and the memory system, wired together, as software and its observer see them.
 class Machine {
@@ -24,6 +29,7 @@ class Machine {
   // The simulated time as the software sees it.
   virtual double now_s() const = 0;
 
+  // The memory must be idle before the step and after it.
   virtual Measured measure(const std::function<void()>& step) = 0;
   // Runs a step of the software, and returns the simulated seconds that it took.
   virtual double time(const std::function<void()>& step) = 0;
@@ -37,14 +43,18 @@ class Machine {
   ~Machine() = default;
 };
 
+using Software = std::function<void(Machine&)>;
+
+// Software for a second machine, which runs first.
+struct Rehearsal {
+  Scenario scenario;
+  Software software;
+};
+
 // Builds the scenario's machine and runs `software` on its CPU to the end. Throws what the software
 // throws, and a PlatformError for a deadlock or an error in a model. SystemC elaborates once, so a
 // process can call this once.
-//
-// A `rehearsal` runs first, on a second machine that is the same but carries no data. Its CPU
-// gives only `host_share` of its time to issuing those bbops.
-using Software = std::function<void(Machine&)>;
-void simulate(const Scenario& scenario, const Software& software, const Software& rehearsal = {},
-              double host_share = 1);
+void simulate(const Scenario& scenario, const Software& software,
+              const Rehearsal* rehearsal = nullptr);
 
 }  // namespace fhemem::platform

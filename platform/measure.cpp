@@ -9,6 +9,7 @@
 #include "fhemem/arith/primes.hpp"
 #include "fhemem/platform/cost/cost.hpp"
 #include "fhemem/platform/machine.hpp"
+#include "fhemem/platform/warnings/warnings.hpp"
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/driver/driver.hpp"
 
@@ -140,11 +141,14 @@ Measurements measure(Scenario scenario, const std::vector<int>& modulus_bits) {
   host.bus_latency_ns = 0;
   host.bus_gb_s = 32000;  // a bbop a picosecond
 
+  Measured all;
   simulate(scenario, [&](Machine& machine) {
     Bench bench(scenario, machine);
     for (const int bits : modulus_bits) result.products.push_back(bench.products(bits));
     if (scenario.hardware.pim != hbm::Pim::fimdram) result.ntt_links = bench.ntt_links();
+    all.counters = machine.counters();
   });
+  result.warnings = setting_warnings(result.scenario, {.alone = &all, .free_host = true});
   return result;
 }
 

@@ -30,6 +30,7 @@ struct Measurements {
   Scenario scenario;
   std::vector<Products> products;
   std::optional<NttLinks> ntt_links;  // FIMDRAM has none
+  std::vector<std::string> warnings;
 };
 
 // Runs bbops on the scenario's memory at `fast` fidelity, without data, from a host that costs

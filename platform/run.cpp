@@ -2,10 +2,13 @@
 
 #include <sys/resource.h>
 
+#include <cmath>
 #include <fstream>
 
 #include "fhemem/isa/bbop_file.hpp"
-#include "fhemem/platform/job.hpp"
+#include "fhemem/platform/warnings/warnings.hpp"
+#include "fhemem/support/timeline.hpp"
+#include "fhemem/sw/runtime/evaluate.hpp"
 
 namespace fhemem::platform {
 namespace {
@@ -38,6 +41,62 @@ void write_bbops(const mapper::Mapping& mapping, std::ostream& out) {
   }});
 }
 
+// About what an evaluation writes for the first time: the unit's slots, as far as it has work.
+uint64_t working_bytes(const mapper::Mapping& mapping) {
+  const mapper::Plan& plan = mapping.plan();
+  const uint64_t slots = uint64_t{plan.arrangement.unit_banks} * plan.grid.slots() / 2;
+  return std::min(slots, plan.program.limb_operations() / 2) * plan.grid.bytes_per_slot();
+}
+
+// Times the first input's steps for the report.
+class Timer final : public runtime::Observer {
+ public:
+  Timer(Machine& machine, const mapper::Mapping& mapping, Progress& progress, Report& report)
+      : machine_(machine),
+        mapping_(mapping),
+        progress_(progress),
+        report_(report),
+        timeline_(report.scenario.hardware.timeline) {
+    if (timeline_ != nullptr) timeline_->restart(HUGE_VAL);
+  }
+
+  void step(Step step, const std::function<void()>& work) override {
+    Report::Time& time = report_.time;
+    if (step == Step::constants) progress_.begin("Loading constants");
+    if (step == Step::input) progress_.begin("Evaluating");
+    if (step == Step::evaluation) return evaluation(work);
+    (step == Step::input    ? time.input_s
+     : step == Step::output ? time.output_s
+                            : time.setup_s) += machine_.time(work);
+  }
+
+  void progress(uint64_t done, uint64_t total) override { progress_.update(done, total); }
+
+ private:
+  void evaluation(const std::function<void()>& work) {
+    machine_.reserve_storage(working_bytes(mapping_));
+    if (timeline_ != nullptr) timeline_->restart(machine_.now_s());
+    const Clock::time_point start = Clock::now();
+    report_.alone = machine_.measure(work);
+    machine_.finish_data_work();
+    report_.host.simulate_s = seconds_since(start);
+    if (timeline_ != nullptr) timeline_->stop(machine_.now_s());
+  }
+
+  Machine& machine_;
+  const mapper::Mapping& mapping_;
+  Progress& progress_;
+  Report& report_;
+  Timeline* timeline_;
+};
+
+// Data takes this computer's memory, so it goes through only as many pipelines as show every way in
+// which they work together, unless the scenario asks for a number.
+uint32_t pipelines_with_data(const Scenario& scenario, const mapper::Arrangement& arrangement) {
+  if (scenario.simulated_pipelines != 0) return scenario.simulated_pipelines;
+  return std::max(3U, pipelines_per_island(arrangement) + 1);
+}
+
 }  // namespace
 
 Report run(const Scenario& scenario, Progress& progress, std::ostream* bbop_file) {
@@ -56,32 +115,34 @@ Report run(const Scenario& scenario, Progress& progress, std::ostream* bbop_file
                        parameters.security()};
   report.ops = trace::count_ops(program);
 
-  std::unique_ptr<Owner> owner;
+  std::unique_ptr<runtime::Owner> owner;
   if (scenario.hardware.data) {
     progress.begin("Reading inputs");
-    owner = std::make_unique<Owner>(*compiled.workload, scenario.seed, scenario.hardware.threads);
+    owner = std::make_unique<runtime::Owner>(*compiled.workload, scenario.seed,
+                                             scenario.hardware.threads);
     report.notes = owner->dataset().notes;
   }
 
   if (bbop_file != nullptr) write_bbops(mapping, *bbop_file);
 
-  const Job job{scenario, compiled, mapping, progress};
-  mapper::BatchUsage alone;
-  const Software rehearsal = [&](Machine& machine) {
-    report.steady = job.measure_steady_state(machine);
+  const Sample sample = choose_sample(scenario, mapping);
+  const Rehearsal rehearsal{sample.machine(scenario), [&](Machine& machine) {
+                              report.steady =
+                                  measure_steady(scenario, mapping, sample, machine, progress);
+                            }};
+  runtime::Evaluated result;
+  const Software evaluation = [&](Machine& machine) {
+    Timer timer(machine, mapping, progress, report);
+    result =
+        runtime::evaluate(compiled, machine.host(), owner.get(), timer,
+                          {scenario.replay, pipelines_with_data(scenario, mapping.arrangement())});
   };
-  simulate(
-      scenario, [&](Machine& machine) { alone = job.evaluate(machine, owner.get(), report); },
-      job.alone_is_steady() ? Software{} : rehearsal, job.host_share());
-  if (job.alone_is_steady()) {
-    report.steady = {.counters = report.counters,
-                     .seconds = report.time.latency_s,
-                     .usage = alone,
-                     .cpu = report.cpu,
-                     .rehearsed = false};
-  }
-  report.mapping = describe(mapping, scenario, report.steady, alone);
-  report.time.interval_s = interval_s(report.mapping, report.steady);
+  simulate(scenario, evaluation, &rehearsal);
+
+  report.check = std::move(result.check);
+  report.mapping = describe(mapping, scenario, report.steady.usage, result.alone);
+  report.limits = find_limits(scenario, mapping, report.steady);
+  report.warnings = run_warnings(scenario, {&report.alone, &report.steady, &mapping});
   report.host.wall_s = seconds_since(start);
   report.host.peak_rss_bytes = peak_rss_bytes();
   return report;

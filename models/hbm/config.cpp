@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <bit>
+
 #include "fhemem/isa/command.hpp"
 #include "fhemem/isa/geometry_check.hpp"
 #include "fhemem/isa/links.hpp"
@@ -69,6 +71,12 @@ void validate(const Config& config) {
   for (const isa::LinkInfo& link : isa::links) {
     require_range("a bandwidth in GB/s", l.*link.gb_s, 1e-3, 1e6);
     if (link.latency_ns != nullptr) require_range("a timing in ns", l.*link.latency_ns, 0, 1e9);
+  }
+  if (!std::has_single_bit(l.port_bits) || l.port_bits < isa::paper_port_bits ||
+      l.port_bits > isa::max_port_bits) {
+    throw InputError(
+        fmt::format("a bank's port has {} bits; it must have a power of two from {} to {}",
+                    l.port_bits, isa::paper_port_bits, isa::max_port_bits));
   }
   require_time_between_refreshes(config);
   validate_baseline(config);

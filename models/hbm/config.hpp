@@ -14,6 +14,8 @@ class Timeline;
 
 namespace fhemem::hbm {
 
+class CriticalPath;
+
 enum class Fidelity : uint8_t { cycle, fast };
 
 // How PIM activations count against a pseudo-channel's tRRD and tFAW.
@@ -88,6 +90,7 @@ struct Config {
   std::ostream* command_log = nullptr;  // receives every command at `cycle` fidelity
   Timeline* timeline = nullptr;         // receives the work of controllers, banks and links
   std::vector<CustomBbop> custom_bbops{};
+  CriticalPath* critical_path = nullptr;  // for the command line's reports; leave it null
 };
 
 // Throws an InputError if the settings are out of range or contradict each other.

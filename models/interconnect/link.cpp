@@ -8,7 +8,9 @@ constexpr Cycle buffers = 2;  // a cycle in the transfer buffer at each end
 }  // namespace
 
 LinkTiming::LinkTiming(const isa::Geometry& geometry, const LinkConfig& config, double clock_mhz)
-    : geometry_(geometry), bank_chain_(config.bank_chain) {
+    : geometry_(geometry),
+      bank_chain_(config.bank_chain),
+      port_bytes_per_cycle_(config.port_bits / 8.0) {
   const double cycles_per_ns = clock_mhz / 1000;
   for (const isa::LinkInfo& link : isa::links) {
     const double latency_ns = link.latency_ns != nullptr ? config.*link.latency_ns : 0;
@@ -25,8 +27,7 @@ void LinkTiming::make_stack_links_external() {
 }
 
 Cycle LinkTiming::transfer_cycles(isa::Route route, uint64_t bytes) const {
-  const Cycle cycles =
-      std::max(Link(port_bytes_per_cycle).cycles(bytes), link(route).cycles(bytes));
+  const Cycle cycles = std::max(port().cycles(bytes), link(route).cycles(bytes));
   if (!info(route).outer) return cycles;
   return std::max(cycles, link(isa::Route::channel_io).cycles(bytes));
 }

@@ -9,9 +9,6 @@
 
 namespace fhemem::interconnect {
 
-// A bank's 16 MDLs of 16 bits feed its 256-bit transfer buffers.
-constexpr double port_bytes_per_cycle = 32;
-
 // A transfer goes in packets of one row of each subarray of the set.
 constexpr uint32_t packet_bytes(const isa::Bbop& move) {
   return move.shape().subarrays() * isa::bytes_per_row;
@@ -75,6 +72,7 @@ class LinkTiming {
 
   // An idle link of the kind that names the route.
   Link link(isa::Route route) const { return Link(bytes_per_cycle_[index_of(route)]); }
+  Link port() const { return Link(port_bytes_per_cycle_); }
   // From one bank to the other, for a message or for the tail of a packet.
   Cycle latency(isa::Route route) const { return latency_[index_of(route)]; }
   // How long a packet takes to leave its bank, when all the links of the route are idle.
@@ -84,6 +82,7 @@ class LinkTiming {
   isa::Geometry geometry_;
   bool bank_chain_;
   bool external_ = false;
+  double port_bytes_per_cycle_;
   isa::ByRoute<double> bytes_per_cycle_{};
   isa::ByRoute<Cycle> latency_{};
 };

@@ -20,7 +20,8 @@ LinkFabric::LinkFabric(const sc_core::sc_module_name& name, const Settings& sett
       clock_(clock),
       adders_(settings.geometry.adders_per_nmu()),
       data_(settings.data),
-      links_(settings.geometry.subarrays_per_bank(), settings.stuck_hdl, settings.stuck_mdl) {
+      links_(settings.geometry.subarrays_per_bank(), settings.stuck_hdl, settings.stuck_mdl),
+      port_(settings.port_bits / 8.0) {
   commands.register_b_transport(this, &LinkFabric::on_command);
   port_in.register_b_transport(this, &LinkFabric::on_packet);
 }

@@ -10,7 +10,7 @@
 namespace fhemem::interconnect {
 
 // The links inside one bank, and its two transfer buffers. One buffer fills while the other
-// empties, so a packet streams through them at the rate of the MDLs.
+// empties, so a packet streams through them at the rate of the port.
 class LinkFabric : public sc_core::sc_module {
  public:
   // Writes of an nmu::SetCommand: nmu_hmov, nmu_vmov, nmu_port and nmu_sw. The address is the
@@ -25,6 +25,7 @@ class LinkFabric : public sc_core::sc_module {
     bool data;
     bool stuck_hdl;
     bool stuck_mdl;
+    uint32_t port_bits;
   };
   LinkFabric(const sc_core::sc_module_name& name, const Settings& settings, const Clock& clock);
 
@@ -39,7 +40,7 @@ class LinkFabric : public sc_core::sc_module {
   uint32_t adders_;
   bool data_;
   SegmentedLinks links_;
-  Link port_{port_bytes_per_cycle};
+  Link port_;
   std::optional<uint32_t> receiver_;  // the set that waits for a packet
   std::vector<uint64_t> packet_;
   Payload payload_;

@@ -23,6 +23,14 @@ double logic_scale(const hbm::Config& hardware, const AreaTable& table, double s
   return banks * hardware.baseline.fimdram_bus_bits / table_adders;
 }
 
+// Each further 256 bits of a port take another set of MDLs and of transfer buffers. The table has
+// no MDLs, so they are priced as its HDLs are, by length: beside each of its subarrays, 16 wires
+// run for 128 rows in each mat, where the HDL's 16 run for 512 columns.
+double wider_ports_mm2(const hbm::Config& hardware, const AreaTable& table) {
+  const double further_sets = 1.0 * hardware.links.port_bits / isa::paper_port_bits - 1;
+  return further_sets * (table.hdls_mm2 / table_aspect_ratio + table.chain_mm2);
+}
+
 }  // namespace
 
 std::vector<AreaPart> area_parts(const hbm::Config& hardware, const AreaTable& table) {
@@ -40,6 +48,7 @@ std::vector<AreaPart> area_parts(const hbm::Config& hardware, const AreaTable& t
       {"hdls", has_links ? table.hdls_mm2 * subarrays : 0},
       {"logic", table.nmus_mm2 * logic_scale(hardware, table, subarrays)},
       {"chain", has_links && hardware.links.bank_chain ? table.chain_mm2 : 0},
+      {"wider_ports", wider_ports_mm2(hardware, table)},
       {"control", table.control_mm2},
   };
   const double stacks = static_cast<double>(hardware.geometry.channels()) / table_channels;

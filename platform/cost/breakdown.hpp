@@ -16,7 +16,7 @@ struct Breakdown {
   double inter_bank = 0;  // within a channel
   double channel = 0;     // between the channels of a stack
   double stack = 0;       // between stacks, and to the host
-  double background = 0;  // refresh, control logic and standby; time only if no bbop ran
+  double background = 0;  // refresh, control logic and standby; it takes no time
 
   double total() const;
 };

@@ -45,13 +45,7 @@ Cost assess(const hbm::Config& hardware, const Config& config, const hbm::Counte
   cost.energy_j.background =
       (refresh_power_w(hardware, config.energy) + static_power_w(hardware, config.energy)) *
       interval_s;
-  const Breakdown busy = busy_time(hardware, counters);
-  cost.busy_s = busy.total() / inputs;
-  if (cost.busy_s > 0) {
-    cost.time_s = busy * (interval_s / busy.total());
-  } else {
-    cost.time_s.background = interval_s;
-  }
+  cost.busy_s = busy_time(hardware, counters) * (1 / inputs);
 
   const double energy_j = cost.energy_j.total();
   cost.power_w = energy_j / interval_s;

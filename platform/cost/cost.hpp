@@ -34,8 +34,7 @@ Breakdown busy_time(const hbm::Config& hardware, const hbm::Counters& counters);
 // For one input, but for the areas and powers.
 struct Cost {
   Breakdown energy_j;
-  Breakdown time_s;  // the interval, divided as the busy time is
-  double busy_s = 0;
+  Breakdown busy_s;  // summed over the subarray sets that do the work
   double area_mm2 = 0;
   double power_w = 0;
   double power_density_w_per_cm2 = 0;  // in one layer

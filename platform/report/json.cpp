@@ -1,13 +1,9 @@
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <boost/json/serialize.hpp>
 #include <boost/json/value.hpp>
-#include <cmath>
-#include <limits>
 
 #include "fhemem/platform/exec.hpp"
 #include "fhemem/platform/measure.hpp"
+#include "fhemem/platform/report/json_text.hpp"
+#include "fhemem/platform/report/limits_text.hpp"
 #include "fhemem/platform/report/report.hpp"
 #include "fhemem/platform/scenario/keys.hpp"
 
@@ -23,7 +19,8 @@ json::array array_of(const Range& range) {
   return array;
 }
 
-json::object object_of(const std::map<std::string, uint64_t>& counts) {
+template <typename Pairs>
+json::object object_of(const Pairs& counts) {
   json::object object;
   for (const auto& [name, count] : counts) object[name] = count;
   return object;
@@ -92,33 +89,39 @@ json::object mapping_object(const Report& report) {
   const MappingReport& mapping = report.mapping;
   const mapper::Arrangement& a = mapping.arrangement;
   json::object use{{"capacity", mapping.capacity_used}};
-  for (const Resource& resource : mapping.resources)
-    use[resource.name] = resource.seconds / report.time.interval_s;
+  json::object busiest;
+  for (const Resource& resource : report.limits.resources) {
+    use[resource.name] = resource.mean_s / report.steady.interval_s;
+    busiest[resource.name] = resource.busiest_s / report.steady.interval_s;
+  }
   return {{"unit_banks", a.unit_banks},
           {"units", a.units},
           {"pipelines", a.pipelines},
-          {"simulated_pipelines", report.steady.pipelines},
+          {"simulated_pipelines", report.steady.sample.pipelines.size()},
+          {"sample", name(report.steady.sample.kind)},
           {"batch", a.batch},
           {"rounds", a.rounds()},
           {"data_memory_bytes", a.data_limbs * mapping.limb_bytes},
           {"loaded_bytes", report.steady.usage.loaded_limbs * mapping.limb_bytes},
           {"spilled_bytes", report.steady.usage.spilled_limbs * mapping.limb_bytes},
-          {"bottleneck", mapping.busiest().name},
-          {"lower_bound_s", mapping.busiest().seconds},
+          {"in_flight", report.limits.in_flight},
+          {"in_flight_limit", name(report.limits.in_flight_limit)},
+          {"bottleneck", report.limits.bottleneck()},
+          {"lower_bound_s", report.limits.lower_bound_s},
           {"utilisation", std::move(use)},
+          {"peak_utilisation", std::move(busiest)},
           {"bank_roles", array_of(mapping.bank_roles)},
           {"bank_pipelines", array_of(mapping.bank_pipelines)},
           {"stages", stage_array(mapping)}};
 }
 
-json::value stalls_object(const std::optional<Stalls>& stalls) {
-  if (!stalls) return nullptr;
+json::object stalls_object(const Stalls& stalls) {
   json::object cpu;
-  for (const auto& [name, part] : host::uses) cpu[name] = stalls->cpu.*part;
+  for (const auto& [name, part] : host::uses) cpu[name] = stalls.cpu.*part;
   return json::object{{"cpu_s", std::move(cpu)},
-                      {"late_bbops", stalls->late_bbops},
-                      {"queue_empty_s", stalls->queue_empty_s},
-                      {"list_bytes", stalls->list_bytes}};
+                      {"late_bbops", stalls.late_bbops},
+                      {"queue_empty_s", stalls.queue_empty_s},
+                      {"list_bytes", stalls.list_bytes}};
 }
 
 json::object check_object(const Check& check) {
@@ -171,8 +174,8 @@ void add_area(const Scenario& scenario, json::object& root) {
 void add_cost(const Report& report, json::object& root) {
   const cost::Cost cost = cost_of(report);
   json::object& time = root.at("time").as_object();
-  time["busy_s"] = cost.busy_s;
-  time["breakdown_s"] = object_of(cost.time_s);
+  time["busy_s"] = cost.busy_s.total();
+  time["breakdown_s"] = object_of(time_breakdown(report));
   root["energy"] = energy_object(cost.energy_j);
   add_area(report.scenario, root);
   root["power_w"] = cost.power_w;
@@ -180,47 +183,6 @@ void add_cost(const Report& report, json::object& root) {
   root["within_thermal_limit"] = cost.within_thermal_limit;
   root["edp_j_s"] = cost.edp_j_s;
   root["edap_j_s_mm2"] = cost.edap_j_s_mm2;
-}
-
-// JSON has no infinity or NaN, which a faulty machine can give. The largest number stands for both.
-double finite(double value) {
-  constexpr double largest = std::numeric_limits<double>::max();
-  return std::isnan(value) ? largest : std::clamp(value, -largest, largest);
-}
-
-void print(const json::value& value, const std::string& indent, std::string& out);
-
-// A line for each entry, unless they are numbers.
-void print_array(const json::array& array, const std::string& indent, std::string& out) {
-  const bool flat = array.empty() || array.front().is_number();
-  const std::string inner = indent + "  ";
-  out += '[';
-  for (const json::value& entry : array) {
-    if (&entry != array.begin()) out += flat ? ", " : ",";
-    if (!flat) out += '\n' + inner;
-    print(entry, inner, out);
-  }
-  out += flat ? "]" : '\n' + indent + ']';
-}
-
-// Boost.JSON itself writes a single line, with numbers such as 5E2.
-void print(const json::value& value, const std::string& indent, std::string& out) {
-  if (const json::object* object = value.if_object()) {
-    const std::string inner = indent + "  ";
-    out += '{';
-    for (const json::key_value_pair& field : *object) {
-      out += fmt::format("{}\n{}{}: ", &field == object->begin() ? "" : ",", inner,
-                         json::serialize(json::string(field.key())));
-      print(field.value(), inner, out);
-    }
-    out += '\n' + indent + '}';
-  } else if (const json::array* array = value.if_array()) {
-    print_array(*array, indent, out);
-  } else if (const double* number = value.if_double()) {
-    out += to_toml(finite(*number));
-  } else {
-    out += json::serialize(value);
-  }
 }
 
 }  // namespace
@@ -231,29 +193,32 @@ std::string to_json(const Report& report) {
   root["version"] = FHEMEM_VERSION;
   root["scenario"] = scenario_object(report.scenario);
   root["notes"] = array_of(report.notes);
+  root["warnings"] = array_of(report.warnings);
   root["parameters"] = json::object{{"q_limbs", report.parameters.q_limbs},
                                     {"p_limbs", report.parameters.p_limbs},
                                     {"log_pq", report.parameters.log_pq},
                                     {"security", ckks::name(report.parameters.security)}};
   root["mapping"] = mapping_object(report);
-  root["time"] = json::object{{"latency_s", report.time.latency_s},
-                              {"interval_s", report.time.interval_s},
+  root["time"] = json::object{{"latency_s", report.alone.seconds},
+                              {"critical_path", object_of(report.alone.critical_path)},
+                              {"interval_s", report.steady.interval_s},
+                              {"interval_with_io_s", report.steady.interval_with_io_s},
+                              {"io_s", report.steady.io_s},
+                              {"io_bytes", report.steady.io_bytes},
                               {"setup_s", report.time.setup_s},
                               {"input_s", report.time.input_s},
                               {"output_s", report.time.output_s}};
   root["stalls"] = json::object{{"alone", stalls_object(stalls_alone(report))},
                                 {"full", stalls_object(stalls_when_full(report))}};
   add_cost(report, root);
-  root["counts"] = counts_object(report.counters, {{"ops", object_of(report.ops)}});
+  root["counts"] = counts_object(report.alone.counters, {{"ops", object_of(report.ops)}});
   root["host"] = json::object{{"wall_s", report.host.wall_s},
                               {"simulate_s", report.host.simulate_s},
                               {"peak_rss_bytes", report.host.peak_rss_bytes},
                               {"threads", report.scenario.hardware.threads}};
   root["check"] = check_object(report.check);
 
-  std::string out;
-  print(json::value(std::move(root)), "", out);
-  return out + '\n';
+  return json_text(json::value(std::move(root)));
 }
 
 std::string to_json(const Execution& execution) {
@@ -268,15 +233,15 @@ std::string to_json(const Execution& execution) {
       {"format", report_format},
       {"version", FHEMEM_VERSION},
       {"scenario", scenario_object(execution.scenario)},
-      {"time", json::object{{"latency_s", cost.seconds}}},
+      {"warnings", array_of(execution.warnings)},
+      {"time",
+       json::object{{"latency_s", cost.seconds}, {"critical_path", object_of(cost.critical_path)}}},
       {"stalls",
        json::object{{"alone", stalls_object(stalls(execution.scenario, cost.counters, cost.cpu))}}},
       {"energy", json::object{{"total_j", execution.energy_j()}}},
       {"counts", counts_object(cost.counters)},
       {"check", json::object{{"status", execution.status()}, {"readings", std::move(readings)}}}};
-  std::string out;
-  print(root, "", out);
-  return out + '\n';
+  return json_text(root);
 }
 
 std::string to_json(const Measurements& measurements) {
@@ -284,6 +249,7 @@ std::string to_json(const Measurements& measurements) {
   root["format"] = report_format;
   root["version"] = FHEMEM_VERSION;
   root["scenario"] = scenario_object(measurements.scenario);
+  root["warnings"] = array_of(measurements.warnings);
   add_area(measurements.scenario, root);
   json::array products;
   for (const Products& entry : measurements.products) {
@@ -301,9 +267,7 @@ std::string to_json(const Measurements& measurements) {
                                      {"sustained_bytes_per_s", links->sustained_bytes_per_s}};
   }
 
-  std::string out;
-  print(json::value(std::move(root)), "", out);
-  return out + '\n';
+  return json_text(json::value(std::move(root)));
 }
 
 }  // namespace fhemem::platform

@@ -1,31 +1,7 @@
 #include "fhemem/platform/report/mapping.hpp"
 
-#include <algorithm>
-
 namespace fhemem::platform {
 namespace {
-
-std::vector<Resource> resources(const mapper::Mapping& mapping, const Scenario& scenario,
-                                const Steady& steady) {
-  const isa::Geometry& geometry = mapping.geometry();
-  const auto seconds = [&](const char* name) {
-    return static_cast<double>(steady.counters.cycles.at(name)) / steady.inputs /
-           (scenario.hardware.clock_mhz * 1e6);
-  };
-  const double banks = geometry.banks();
-  const double sets = banks * geometry.subarrays_per_bank() / mapping.shape().subarrays();
-  const double packets =
-      seconds("chain") + seconds("channel_io") + seconds("crossbar") + seconds("stack_link");
-  const double chain_links = banks / isa::banks_per_chain * (isa::banks_per_chain - 1);
-  return {{"adders", seconds("addition") / sets},
-          {"subarrays", (seconds("compute_busy") + seconds("move_busy")) / sets},
-          {"bank_ports", 2 * packets / banks},
-          {"bank_chain", seconds("chain") / chain_links},
-          {"channel_io", seconds("channel_io_held") / (banks / isa::banks_per_pseudo_channel)},
-          {"crossbar", seconds("crossbar") / geometry.channels()},
-          {"stack_links", 2 * seconds("stack_link") / geometry.channels()},
-          {"host", steady.cpu.issue_s * steady.host_share / steady.inputs}};
-}
 
 void assign_banks(const mapper::Plan& plan, MappingReport& report) {
   const mapper::Arrangement& a = plan.arrangement;
@@ -47,13 +23,8 @@ void assign_banks(const mapper::Plan& plan, MappingReport& report) {
 
 }  // namespace
 
-const Resource& MappingReport::busiest() const {
-  static const Resource none;
-  return resources.empty() ? none : *std::ranges::max_element(resources, {}, &Resource::seconds);
-}
-
 MappingReport describe(const mapper::Mapping& mapping, const Scenario& scenario,
-                       const Steady& steady, const mapper::BatchUsage& alone) {
+                       const mapper::BatchUsage& full, const mapper::BatchUsage& alone) {
   const mapper::Plan& plan = mapping.plan();
   MappingReport report;
   report.arrangement = plan.arrangement;
@@ -64,19 +35,10 @@ MappingReport describe(const mapper::Mapping& mapping, const Scenario& scenario,
   }
   assign_banks(plan, report);
   report.limb_bytes = uint64_t{mapping.shape().words()} * 8;
-  const uint64_t slots =
-      steady.usage.peak_limbs * plan.arrangement.pipelines + plan.arrangement.data_limbs;
+  const uint64_t slots = full.peak_limbs * plan.arrangement.pipelines + plan.arrangement.data_limbs;
   report.capacity_used = static_cast<double>(slots * plan.grid.bytes_per_slot()) /
                          static_cast<double>(plan.geometry.bytes());
-  report.resources = resources(mapping, scenario, steady);
   return report;
-}
-
-// The pipelines that were not simulated run beside those that were, but one host issues for all.
-double interval_s(const MappingReport& mapping, const Steady& steady) {
-  const double inputs = steady.inputs / steady.pipelines * mapping.arrangement.pipelines;
-  return std::max(steady.seconds / inputs,
-                  std::ranges::find(mapping.resources, "host", &Resource::name)->seconds);
 }
 
 }  // namespace fhemem::platform

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,6 +9,7 @@
 #include "fhemem/platform/cost/cost.hpp"
 #include "fhemem/platform/report/mapping.hpp"
 #include "fhemem/platform/scenario/scenario.hpp"
+#include "fhemem/platform/steady/limits.hpp"
 #include "fhemem/sw/runtime/check.hpp"
 
 namespace fhemem::platform {
@@ -20,10 +20,11 @@ using runtime::best_class;
 using runtime::Check;
 using runtime::Outcome;
 
-// What one run found. Times and counts are those of its first input.
+// What one run found.
 struct Report {
   Scenario scenario;
   std::vector<std::string> notes;
+  std::vector<std::string> warnings;
 
   struct Parameters {
     size_t q_limbs = 0;
@@ -33,19 +34,17 @@ struct Report {
   } parameters;
 
   MappingReport mapping;
+  Measured alone;  // the first input's evaluation, whose time is the latency
   Steady steady;
+  Limits limits;
 
   struct Time {
-    double latency_s = 0;
-    double interval_s = 0;
     double setup_s = 0;
     double input_s = 0;
     double output_s = 0;
   } time;
 
   std::map<std::string, uint64_t> ops;
-  hbm::Counters counters;
-  host::TimeSpent cpu;
   Check check;
 
   // The simulator's own cost, which alone differs from one run to the next.
@@ -59,6 +58,9 @@ struct Report {
 // Energy, power and area, from the report's counts and times.
 cost::Cost cost_of(const Report& report);
 
+// The interval as the mean subarray set spends it: in the categories of its work, and `waiting`.
+std::vector<std::pair<std::string_view, double>> time_breakdown(const Report& report);
+
 // How well the host kept the controllers fed, for one input.
 struct Stalls {
   host::TimeSpent cpu;
@@ -70,15 +72,14 @@ struct Stalls {
 Stalls stalls(const Scenario& scenario, const hbm::Counters& counters, const host::TimeSpent& cpu,
               double inputs = 1);
 Stalls stalls_alone(const Report& report);
-// With the machine full, if that was simulated.
-std::optional<Stalls> stalls_when_full(const Report& report);
+Stalls stalls_when_full(const Report& report);
 
 std::string to_json(const Report& report);
 
 // For people.
 std::string summary(const Report& report);
 std::string interval_text(const Report& report);
-std::string mapping_rows(const Report& report);
+std::string mapping_row(const Report& report);
 std::string interface_rows(const Report& report);
 std::string stage_listing(const Report& report);
 

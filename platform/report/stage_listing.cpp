@@ -1,31 +1,25 @@
 #include <fmt/core.h>
 
+#include "fhemem/platform/report/limits_text.hpp"
 #include "fhemem/platform/report/report.hpp"
 #include "fhemem/platform/report/text.hpp"
-#include "fhemem/platform/scenario/keys.hpp"
 
 namespace fhemem::platform {
 
 std::string interval_text(const Report& report) {
   const uint32_t pipelines = report.mapping.arrangement.pipelines;
   const bool limited = report.scenario.mapping.pipelines == pipelines;
-  return fmt::format("{} an input with {}", duration(report.time.interval_s),
+  return fmt::format("{} an input with {}", duration(report.steady.interval_s),
                      limited ? counted(pipelines, "pipeline") : "the machine full");
 }
 
-std::string mapping_rows(const Report& report) {
+std::string mapping_row(const Report& report) {
   const mapper::Arrangement& a = report.mapping.arrangement;
-  const Resource& busiest = report.mapping.busiest();
-  std::string text = row(
-      "Mapping", fmt::format("{}: {} in {}; {} of {} of {}; batch {}",
-                             std::get<std::string>(value_of(report.scenario, "mapping.strategy")),
-                             counted(a.stages.size(), "stage"), counted(a.rounds(), "round"),
-                             counted(a.pipelines, "pipeline"), counted(a.units, "unit"),
-                             counted(a.unit_banks, "bank"), a.batch));
-  return text +
-         row("Bottleneck", fmt::format("{}, {:.0f}% used, which allows no less than {} an input",
-                                       busiest.name, 100 * busiest.seconds / report.time.interval_s,
-                                       duration(busiest.seconds)));
+  return row("Mapping",
+             fmt::format("{}: {} in {}; {} of {} of {}; batch {}", report.scenario.mapping.strategy,
+                         counted(a.stages.size(), "stage"), counted(a.rounds(), "round"),
+                         counted(a.pipelines, "pipeline"), counted(a.units, "unit"),
+                         counted(a.unit_banks, "bank"), a.batch));
 }
 
 std::string stage_listing(const Report& report) {
@@ -50,7 +44,8 @@ std::string stage_listing(const Report& report) {
                         size(stage.constants), size(stage.loaded), duration(seconds(s)));
     if (seconds(s) > seconds(slowest)) slowest = s;
   }
-  text += '\n' + mapping_rows(report);
+  text += '\n' + mapping_row(report) + row("In flight", in_flight_text(report)) +
+          row("Bottleneck", bottleneck_text(report));
   text += row("Slowest stage", fmt::format("{}, with {} on the compiler's timetable", slowest,
                                            duration(seconds(slowest))));
   text += row(
@@ -61,9 +56,9 @@ std::string stage_listing(const Report& report) {
           mib(report.steady.usage.spilled_limbs)));
   text += row("Interval", interval_text(report));
   std::string use = fmt::format("capacity {:.0f}%", 100 * mapping.capacity_used);
-  for (const Resource& resource : mapping.resources) {
-    use +=
-        fmt::format(", {} {:.0f}%", resource.name, 100 * resource.seconds / report.time.interval_s);
+  for (const Resource& resource : report.limits.resources) {
+    use += fmt::format(", {} {:.0f}%", resource.name,
+                       100 * resource.mean_s / report.steady.interval_s);
   }
   return text + row("Use", use);
 }

@@ -23,24 +23,17 @@ Stalls stalls(const Scenario& scenario, const hbm::Counters& counters, const hos
 }
 
 Stalls stalls_alone(const Report& report) {
-  return stalls(report.scenario, report.counters, report.cpu);
+  return stalls(report.scenario, report.alone.counters, report.alone.cpu);
 }
 
-std::optional<Stalls> stalls_when_full(const Report& report) {
-  const Steady& steady = report.steady;
-  if (!steady.rehearsed || steady.seconds == 0) return std::nullopt;
-  Stalls full = stalls(report.scenario, steady.counters, {}, steady.inputs);
-  for (const auto& [name, part] : host::uses) {
-    full.cpu.*part = steady.cpu.*part / steady.seconds * report.time.interval_s;
-  }
-  return full;
+Stalls stalls_when_full(const Report& report) {
+  return stalls(report.scenario, report.steady.counters, report.steady.cpu, report.steady.inputs);
 }
 
 std::string interface_rows(const Report& report) {
   const Scenario& scenario = report.scenario;
-  const std::optional<Stalls> full = stalls_when_full(report);
-  const Stalls shown = full.value_or(stalls_alone(report));
-  const double whole = full ? report.time.interval_s : report.time.latency_s;
+  const Stalls shown = stalls_when_full(report);
+  const double whole = report.steady.interval_s;
   auto parts = host::uses;
   std::ranges::sort(parts, {},
                     [&](const auto& p) { return std::pair(-(shown.cpu.*p.second), p.first); });
@@ -58,8 +51,7 @@ std::string interface_rows(const Report& report) {
                          scenario.replay ? "replay, " : "", ring ? "DMA rings" : "register writes",
                          polls ? "polling" : "interrupts", grouped(scenario.hardware.queue_depth),
                          100 * shown.late_bbops)) +
-         row("",
-             fmt::format("the CPU's time {}: {}", full ? "when full" : "for one input", shares));
+         row("", "the CPU's time when full: " + shares);
 }
 
 }  // namespace fhemem::platform

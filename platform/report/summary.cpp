@@ -6,6 +6,7 @@
 
 #include "fhemem/platform/exec.hpp"
 #include "fhemem/platform/measure.hpp"
+#include "fhemem/platform/report/limits_text.hpp"
 #include "fhemem/platform/report/report.hpp"
 #include "fhemem/platform/report/scores.hpp"
 #include "fhemem/platform/report/text.hpp"
@@ -129,7 +130,9 @@ std::string shares(const cost::Breakdown& parts) {
 
 std::string cost_rows(const Report& report) {
   const cost::Cost cost = cost_of(report);
-  return row("Time spent", shares(cost.time_s)) +
+  const double waiting = time_breakdown(report).back().second / report.steady.interval_s;
+  return row("Subarrays",
+             fmt::format("{:.1f}% waiting; the rest is {}", 100 * waiting, shares(cost.busy_s))) +
          row("Energy", energy(cost.energy_j.total()) + " an input: " + shares(cost.energy_j)) +
          row("Area and power",
              fmt::format("{:.1f} mm2, {:.1f} W; {:.2f} W/cm2 a layer, {} the limit of {:g}",
@@ -193,6 +196,7 @@ std::string summary(const Execution& execution) {
   }
   return text +
          row("Simulated time", duration(cost.seconds) + ", without the directives' transfers") +
+         row("Critical path", path_text(cost)) +
          row("Energy", energy(execution.energy_j()) + ", with the whole machine's background") +
          row("Bbops", breakdown(cost.counters.bbops)) +
          row("Commands", breakdown(cost.counters.commands));
@@ -202,17 +206,21 @@ std::string summary(const Report& report) {
   const Report::Time& time = report.time;
   std::string text = setting_rows(report) + '\n' + score_tables(report.check);
   text += check_rows(report.check);
-  text += row("Simulated time", duration(time.latency_s) + " to evaluate one input");
-  text += row("", interval_text(report));
-  text +=
-      row("", fmt::format("besides {} to write one, {} to read the result, {} of set-up",
+  text += '\n' + row("Simulated time", duration(report.alone.seconds) + " to evaluate one input");
+  text += row("Critical path", path_text(report.alone));
+  text += row("In flight", in_flight_text(report));
+  text += row("Interval", interval_text(report));
+  text += row("Bottleneck", bottleneck_text(report));
+  text += row("With host IO", io_text(report));
+  text += row("One at a time",
+              fmt::format("{} to write an input, {} to read its result; {} of set-up",
                           duration(time.input_s), duration(time.output_s), duration(time.setup_s)));
-  text += mapping_rows(report);
+  text += '\n' + mapping_row(report);
   text += interface_rows(report);
   text += cost_rows(report);
   text += row("Operations", breakdown(report.ops));
-  text += row("Bbops", breakdown(report.counters.bbops));
-  text += row("Commands", breakdown(report.counters.commands));
+  text += row("Bbops", breakdown(report.alone.counters.bbops));
+  text += row("Commands", breakdown(report.alone.counters.commands));
   return text + row("Simulator", fmt::format("{:.2f} s, of which {:.2f} s evaluating; {} MiB; {}",
                                              report.host.wall_s, report.host.simulate_s,
                                              report.host.peak_rss_bytes >> 20,

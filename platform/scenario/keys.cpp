@@ -158,6 +158,10 @@ void add_dram(Table& t, hbm::DramTiming& d) {
 }
 
 void add_links(Table& t, hbm::LinkConfig& l) {
+  Integers widths = {isa::paper_port_bits};
+  while (widths.back() < isa::max_port_bits) widths.push_back(2 * widths.back());
+  t.add("hardware.links.port_bits", one_of(l.port_bits, widths), "bits", paper,
+        "What a bank takes in or gives out in a cycle");
   for (const isa::LinkInfo& link : isa::links) {
     t.add(rate_key(link), number(l.*link.gb_s, 0.1, 1e4), "GB/s",
           link.route == isa::Route::channel_io ? ramulator : paper,

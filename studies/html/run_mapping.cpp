@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "fhemem/platform/report/text.hpp"
-#include "fhemem/platform/scenario/keys.hpp"
 #include "fhemem/studies/html/run_page.hpp"
 #include "fhemem/studies/html/text.hpp"
 
@@ -17,7 +16,7 @@ std::vector<std::string> numbered(size_t first, size_t count, std::string_view n
 }
 
 Chart utilisation(const platform::Report& report) {
-  Bars bars{.title = "Use of each resource with the machine full",
+  Bars bars{.title = "Mean use of each resource with the machine full",
             .series = {{"", {}}},
             .axis = {.unit = "%", .include = {1}},
             .horizontal = true};
@@ -26,19 +25,17 @@ Chart utilisation(const platform::Report& report) {
     bars.series[0].values.push_back(share);
     bars.notes.push_back(percent(share));
   };
-  for (const platform::Resource& resource : report.mapping.resources) {
-    add(resource.name, resource.seconds / report.time.interval_s);
+  for (const platform::Resource& resource : report.limits.resources) {
+    add(resource.name, resource.mean_s / report.steady.interval_s);
   }
   add("capacity", report.mapping.capacity_used);
   return draw(bars);
 }
 
 Chart cpu_time(const platform::Report& report) {
-  const std::optional<platform::Stalls> full = platform::stalls_when_full(report);
-  const host::TimeSpent cpu = full.value_or(platform::stalls_alone(report)).cpu;
-  const double whole = full ? report.time.interval_s : report.time.latency_s;
-  Bars bars{.title = full ? "The host CPU's time with the machine full"
-                          : "The host CPU's time for one input",
+  const host::TimeSpent& cpu = report.steady.cpu;
+  const double whole = report.steady.interval_s;
+  Bars bars{.title = "The host CPU's time with the machine full",
             .series = {{"", {}}},
             .axis = {.unit = "%", .include = {1}},
             .horizontal = true};
@@ -108,14 +105,14 @@ void add_mapping(Page& page, const platform::Report& report) {
   const platform::MappingReport& mapping = report.mapping;
   const mapper::Arrangement& a = mapping.arrangement;
   page.heading("Use of the machine");
-  page.paragraph(fmt::format(
-      "The {} strategy runs {} of {} of {}, on batches of {}. The busiest resource is \"{}\": its "
-      "work, perfectly spread, allows no less than {} an input, and the interval is {} times that.",
-      std::get<std::string>(platform::value_of(report.scenario, "mapping.strategy")),
-      platform::counted(a.pipelines, "pipeline"), platform::counted(a.units, "unit"),
-      platform::counted(a.unit_banks, "bank"), a.batch, spaced(mapping.busiest().name),
-      quantity(mapping.busiest().seconds, "s"),
-      figure(report.time.interval_s / mapping.busiest().seconds)));
+  page.paragraph(
+      fmt::format("The {} strategy runs {} of {} of {}, on batches of {}. No schedule of these "
+                  "bbops could take "
+                  "less than {} an input, and the interval is {} times that.",
+                  report.scenario.mapping.strategy, platform::counted(a.pipelines, "pipeline"),
+                  platform::counted(a.units, "unit"), platform::counted(a.unit_banks, "bank"),
+                  a.batch, quantity(report.limits.lower_bound_s, "s"),
+                  figure(report.steady.interval_s / report.limits.lower_bound_s)));
   page.charts({utilisation(report), cpu_time(report)});
 
   page.heading("Banks");
@@ -134,7 +131,7 @@ void add_mapping(Page& page, const platform::Report& report) {
       "The program is cut into {}, which a pipeline runs in {}. These times are those of the "
       "compiler's timetable; the simulated latency is {}.",
       platform::counted(a.stages.size(), "stage"), platform::counted(a.rounds(), "round"),
-      quantity(report.time.latency_s, "s")));
+      quantity(report.alone.seconds, "s")));
   page.charts({timeline(mapping)});
 }
 

@@ -37,8 +37,8 @@ std::vector<Tile> headlines(const platform::Report& report) {
              "largest error " + figure(report.check.max_abs_error()), failed ? bad : good};
   }
   return {check,
-          {"Interval", quantity(report.time.interval_s, "s"), "an input, with the machine full"},
-          {"Latency", quantity(report.time.latency_s, "s"), "one input alone"},
+          {"Interval", quantity(report.steady.interval_s, "s"), "an input, with the machine full"},
+          {"Latency", quantity(report.alone.seconds, "s"), "one input alone"},
           {"Energy", quantity(cost.energy_j.total(), "J"), "an input"},
           {"Power", quantity(cost.power_w, "W"),
            figure(cost.power_density_w_per_cm2) + " W/cm² a layer" +
@@ -94,8 +94,8 @@ void add_counts(Page& page, std::string_view title, const std::map<std::string, 
 void add_details(Page& page, const platform::Report& report) {
   page.heading("Details");
   add_counts(page, "FHE operations of one input", report.ops);
-  add_counts(page, "Bbops", report.counters.bbops);
-  add_counts(page, "Commands", report.counters.commands);
+  add_counts(page, "Bbops", report.alone.counters.bbops);
+  add_counts(page, "Commands", report.alone.counters.commands);
   platform::Scenario scenario = report.scenario;
   std::vector<Row> rows;
   for (const platform::Key& key : platform::keys(scenario)) {
@@ -113,6 +113,8 @@ void add_details(Page& page, const platform::Report& report) {
 std::string spaced(std::string_view name) {
   if (name == "read_write") return "read/write";
   if (name == "inter_bank") return "inter-bank";
+  if (name == "mdls") return "MDLs";
+  if (name == "hdl_switches") return "HDL switches";
   if (name == "channel_io") return "channel IO";
   std::string text(name);
   std::ranges::replace(text, '_', ' ');
@@ -130,6 +132,8 @@ std::string run_page(const platform::Report& report) {
   page.paragraph(workloads::find(scenario.workload.name).description);
   if (has_own_description(scenario)) page.paragraph(scenario.description);
   page.tiles(headlines(report));
+  add_limits(page, report);
+  page.heading("The run");
   page.facts(settings(report));
   add_result(page, report.check);
   add_costs(page, report);

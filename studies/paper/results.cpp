@@ -29,6 +29,9 @@ Figures figures_of(const sweep::Result& result) {
     figures.time_s.*member = number(fmt::format("time.breakdown_s.{}", name));
     figures.energy_j.*member = number(fmt::format("energy.breakdown_j.{}", name));
   }
+  // As in the paper, the interval is divided in the proportions of the work, with no waiting.
+  if (figures.time_s.total() > 0)
+    figures.time_s = figures.time_s * (number("time.interval_s") / figures.time_s.total());
   figures.area_mm2 = number("area_mm2");
   figures.in_banks_s = number("mapping.utilisation.subarrays") * in_banks(figures.time_s);
   figures.additions_s = number("mapping.utilisation.adders") * number("time.interval_s");

@@ -19,6 +19,14 @@ enum class Form : uint8_t {
   evaluations,  // in bit-reversed order
 };
 
+// Pipelines whose limbs one transfer covers together, so that the DMA engine's lanes go to
+// different banks.
+struct Stripe {
+  uint32_t first = 0;
+  uint32_t count = 1;
+  uint32_t step = 1;
+};
+
 // Moves limbs and bbops between the host and the memory. Whatever the memory refuses or reports
 // becomes a PlatformError.
 class Driver {
@@ -32,10 +40,11 @@ class Driver {
 
   // Into the first pipeline.
   void load_tables(const mapper::Mapping& mapping);
+  // The words are those of one limb for each pipeline of the stripe.
   void write(const mapper::Mapping& mapping, mapper::PlacedLimb limb, Form form,
-             std::span<const uint64_t> words, uint32_t pipeline = 0);
+             std::span<const uint64_t> words, Stripe stripe = {});
   void read(const mapper::Mapping& mapping, mapper::PlacedLimb limb, Form form,
-            std::span<uint64_t> words, uint32_t pipeline = 0);
+            std::span<uint64_t> words, Stripe stripe = {});
 
   // Streams the bbops of a batch and waits for them. `after_beat` follows each of its barriers.
   mapper::BatchUsage run(mapper::Batch& batch, const Progress& progress = {},
@@ -45,13 +54,23 @@ class Driver {
   mapper::BatchUsage store(mapper::Batch& batch) { return lists_.store(batch, host_); }
   void replay() { lists_.replay(queues_); }
 
+  // The same two ways for a stream. See Stream::emit().
+  void run(mapper::Stream& stream, mapper::Tick lead, uint64_t batches, const Progress& progress);
+  void store(mapper::Stream& stream, const mapper::Plan& plan) {
+    lists_.store(stream, plan, host_);
+  }
+  void replay(uint64_t batches);
+
   // Posts a bbop to the controller of its result, and for a move to that of its source too.
   void post(const isa::Bbop& bbop) { queues_.post(bbop); }
   // Waits until all posted bbops have finished.
   void finish() { queues_.finish(); }
 
  private:
-  void resize_buffers(isa::LimbShape shape);
+  template <typename Transfer>
+  void for_each_transfer(const mapper::Plan& plan, isa::RowAddress limb, Stripe stripe,
+                         Transfer transfer);
+  void post(std::span<const isa::Bbop> bbops);
 
   HostInterface& host_;
   bool data_;
@@ -59,6 +78,7 @@ class Driver {
   Lists lists_;
   std::vector<uint64_t> positions_;
   std::vector<uint64_t> image_;
+  std::vector<uint64_t> striped_;  // by subarray, and then by pipeline
 };
 
 }  // namespace fhemem::driver

@@ -144,11 +144,32 @@ mapper::BatchUsage Lists::store(mapper::Batch& batch, HostInterface& host) {
   mapper::BatchUsage usage = emit_lists(batch, [&](uint32_t channel, const Bbop& bbop) {
     entries[channel].push_back(isa::encode(bbop));
   });
-  if (entries == stored_) return usage;
+  keep(plan, std::move(entries), host);
+  return usage;
+}
+
+void Lists::store(mapper::Stream& stream, const mapper::Plan& plan, HostInterface& host) {
+  std::vector<Entries> entries(plan.geometry.channels());
+  stream.emit(0, 1, {[&](std::span<const Bbop> burst) {
+                for (const Bbop& bbop : burst) {
+                  route(bbop, [&](uint32_t channel, const Bbop& part) {
+                    entries[channel].push_back(isa::encode(part));
+                  });
+                }
+              }});
+  keep(plan, std::move(entries), host);
+  // The data memory comes first, since all wait for it, and a post waits for the list before.
+  const uint32_t first_data_bank = plan.arrangement.first_data_bank;
+  std::ranges::stable_partition(starts_, [&](const Bbop& start) {
+    return isa::channel_of(start.a) >= first_data_bank / isa::banks_per_channel;
+  });
+}
+
+void Lists::keep(const mapper::Plan& plan, std::vector<Entries> entries, HostInterface& host) {
+  if (entries == stored_) return;
   stored_ = std::move(entries);
   starts_.clear();
   for (uint32_t channel = 0; channel < stored_.size(); ++channel) write(plan, channel, host);
-  return usage;
 }
 
 void Lists::write(const mapper::Plan& plan, uint32_t channel, HostInterface& host) {
@@ -180,8 +201,12 @@ void Lists::write(const mapper::Plan& plan, uint32_t channel, HostInterface& hos
   }
 }
 
-void Lists::replay(Queues& queues) const {
+void Lists::post(Queues& queues) const {
   for (const Bbop& start : starts_) queues.post(start);
+}
+
+void Lists::replay(Queues& queues) const {
+  post(queues);
   queues.await_notify();
 }
 

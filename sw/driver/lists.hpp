@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "fhemem/sw/driver/queues.hpp"
-#include "fhemem/sw/mapper/batch.hpp"
+#include "fhemem/sw/mapper/stream.hpp"
 
 // A batch's bbops as lists that the controllers replay. They lie in the slots at the end of each
 // bank that the mapping leaves unused. Barriers are tokens, and the lead controller's last bbop is
@@ -20,12 +20,17 @@ class Lists {
   // Emits the batch, and writes its lists unless the memory has just those.
   mapper::BatchUsage store(mapper::Batch& batch, HostInterface& host);
 
+  // Stores one batch of a stream, without the `notify` at its end.
+  void store(mapper::Stream& stream, const mapper::Plan& plan, HostInterface& host);
+  // Posts what was stored last.
+  void post(Queues& queues) const;
   // Runs what was stored last, and waits for it.
   void replay(Queues& queues) const;
 
  private:
   using Entries = std::vector<isa::EncodedBbop>;
 
+  void keep(const mapper::Plan& plan, std::vector<Entries> entries, HostInterface& host);
   void write(const mapper::Plan& plan, uint32_t channel, HostInterface& host);
 
   std::vector<Entries> stored_;    // by channel, without links

@@ -15,8 +15,8 @@ namespace {
 class LimbWriter {
  public:
   LimbWriter(Driver& driver, const mapper::Mapping& mapping,
-             std::vector<std::span<const mapper::PlacedLimb>> lists, uint32_t pipeline = 0)
-      : driver_(driver), mapping_(mapping), lists_(std::move(lists)), pipeline_(pipeline) {}
+             std::vector<std::span<const mapper::PlacedLimb>> lists)
+      : driver_(driver), mapping_(mapping), lists_(std::move(lists)) {}
 
   void write(const ckks::Polynomial& polynomial) {
     if (next_ + polynomial.size() > lists_[0].size())
@@ -32,14 +32,13 @@ class LimbWriter {
  private:
   void write(const ckks::Limb& limb) {
     for (const auto& places : lists_)
-      driver_.write(mapping_, places[next_], Form::evaluations, limb, pipeline_);
+      driver_.write(mapping_, places[next_], Form::evaluations, limb);
     ++next_;
   }
 
   Driver& driver_;
   const mapper::Mapping& mapping_;
   std::vector<std::span<const mapper::PlacedLimb>> lists_;
-  uint32_t pipeline_;
   size_t next_ = 0;
 };
 
@@ -114,35 +113,49 @@ void Runner::prepare_pipelines(uint32_t count) {
 
 void Runner::write_inputs(const mapper::Batch& batch, Seat seat,
                           std::span<const ckks::Ciphertext> inputs) {
-  LimbWriter writer(driver_, mapping_, {batch.inputs(seat.input)}, seat.pipeline);
-  if (driver_.has_data()) {
-    const auto same_level = [&](const ckks::Ciphertext& input, const trace::Port& port) {
-      return input.level() == program_.ops[port.op].level;
-    };
-    if (!std::ranges::equal(inputs, program_.inputs, same_level)) {
-      throw std::invalid_argument("the ciphertexts' number or levels are not the program's");
-    }
-    for (const ckks::Ciphertext& input : inputs) {
-      for (const ckks::Polynomial& part : input.parts) writer.write(part);
+  const size_t ports = program_.inputs.size();
+  const size_t pipelines = driver_.has_data() ? seat.pipelines.count : 0;
+  bool fits = !driver_.has_data() || inputs.size() == pipelines * ports;
+  for (size_t i = 0; fits && i < pipelines * ports; ++i) {
+    fits = inputs[i].level() == program_.ops[program_.inputs[i % ports].op].level;
+  }
+  if (!fits) throw std::invalid_argument("the ciphertexts' number or levels are not the program's");
+
+  auto place = batch.inputs(seat.input).begin();
+  std::vector<uint64_t> words;
+  for (size_t port = 0; port < ports; ++port) {
+    for (size_t part = 0; part < 2; ++part) {
+      for (int i = 0; i <= program_.ops[program_.inputs[port].op].level; ++i) {
+        words.clear();
+        for (size_t p = 0; p < pipelines; ++p) {
+          const ckks::Limb& limb = inputs[p * ports + port].parts[part].at(i);
+          words.insert(words.end(), limb.begin(), limb.end());
+        }
+        driver_.write(mapping_, *place++, Form::evaluations, words, seat.pipelines);
+      }
     }
   }
-  writer.finish();
 }
 
 std::vector<ckks::Ciphertext> Runner::read_outputs(const mapper::Batch& batch, Seat seat) {
-  std::vector<ckks::Ciphertext> outputs;
-  const size_t words = driver_.has_data() ? program_.parameters.n() : 0;
+  const size_t ports = program_.outputs.size();
+  const size_t pipelines = driver_.has_data() ? seat.pipelines.count : 0;
+  const auto n = static_cast<ptrdiff_t>(program_.parameters.n());
+  std::vector<ckks::Ciphertext> outputs(pipelines * ports);
+  std::vector<uint64_t> words(pipelines * n);
   auto place = batch.outputs(seat.input).begin();
-  for (const trace::Port& port : program_.outputs) {
-    const trace::Op& op = program_.ops[port.op];
-    ckks::Ciphertext output{.parts = {}, .scale = op.scale};
-    for (ckks::Polynomial& part : output.parts) {
+  for (size_t port = 0; port < ports; ++port) {
+    const trace::Op& op = program_.ops[program_.outputs[port].op];
+    for (size_t part = 0; part < 2; ++part) {
       for (int i = 0; i <= op.level; ++i) {
-        driver_.read(mapping_, *place++, Form::evaluations, part.emplace_back(words),
-                     seat.pipeline);
+        driver_.read(mapping_, *place++, Form::evaluations, words, seat.pipelines);
+        auto limb = words.begin();
+        for (size_t p = 0; p < pipelines; ++p, limb += n) {
+          outputs[p * ports + port].scale = op.scale;
+          outputs[p * ports + port].parts[part].emplace_back(limb, limb + n);
+        }
       }
     }
-    if (driver_.has_data()) outputs.push_back(std::move(output));
   }
   return outputs;
 }

@@ -32,17 +32,19 @@ class Runner {
   // Copies the tables and resident constants to the first `count` pipelines, where they lack them.
   void prepare_pipelines(uint32_t count);
 
-  // One input of a batch.
+  // One input of a batch, in each of some pipelines.
   struct Seat {
-    uint32_t pipeline = 0;
+    Stripe pipelines{};
     uint32_t input = 0;
   };
 
-  // One ciphertext for each of Program::inputs, at its level. Without data, pass none.
+  // For each pipeline, one ciphertext for each of Program::inputs, at its level. Without data,
+  // none.
   void write_inputs(const mapper::Batch& batch, Seat seat,
                     std::span<const ckks::Ciphertext> inputs);
 
-  // One ciphertext for each of Program::outputs, with its scale. Without data, none.
+  // For each pipeline, one ciphertext for each of Program::outputs, with its scale. Without data,
+  // none.
   std::vector<ckks::Ciphertext> read_outputs(const mapper::Batch& batch, Seat seat);
 
  private:

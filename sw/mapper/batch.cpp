@@ -12,12 +12,15 @@ namespace fhemem::mapper {
 // round, and within a round input by input, so a stage's constants serve the whole batch.
 class Batch::Flow {
  public:
-  Flow(const Mapping& mapping, Size size)
+  Flow(const Mapping& mapping, Size size, Fanout* shared)
       : mapping_(mapping),
         plan_(mapping.plan()),
         stages_(plan_.arrangement.stages),
         size_(size),
-        timetable_(plan_, size.pipelines, sink_),
+        own_fanout_(plan_, first_pipelines(size.pipelines),
+                    [this](std::span<const isa::Bbop> bbops) { output_->bbops(bbops); }),
+        fanout_(shared != nullptr ? *shared : own_fanout_),
+        timetable_(plan_, fanout_),
         placer_(plan_, timetable_),
         next_reader_(plan_.program.steps.size(), nowhere) {
     std::vector<uint32_t> reader(plan_.program.constants.size(), nowhere);
@@ -44,14 +47,15 @@ class Batch::Flow {
 
   BatchUsage emit(const BatchOutput& output) {
     output_ = &output;
-    sink_ = output.bbops;
     total_ = plan_.program.limb_operations() * (size_.steady_beat ? 1 : size_.inputs);
     size_.steady_beat ? steady_beat() : all_beats();
     timetable_.flush();
+    if (&fanout_ == &own_fanout_) fanout_.drain();
     for (Input& input : std::span(inputs_).first(size_.steady_beat ? 0 : inputs_.size())) {
       for (const Limb& limb : input.pass->outputs()) input.outputs.push_back(place_of(limb));
     }
-    usage_.bbops = timetable_.bbops();
+    usage_.bbops = fanout_.bbops();
+    usage_.transfers = timetable_.transfers();
     usage_.peak_limbs = placer_.memory().peak_limbs();
     usage_.loaded_limbs = placer_.memory().loaded_limbs();
     usage_.spilled_limbs = placer_.memory().spilled_limbs();
@@ -107,6 +111,7 @@ class Batch::Flow {
       run_beat();
       if (!in_step) continue;
       timetable_.flush();
+      fanout_.drain();
       if (output_->barrier) output_->barrier();
     }
   }
@@ -197,7 +202,8 @@ class Batch::Flow {
   const Plan& plan_;
   const std::vector<Stage>& stages_;
   Size size_;
-  BbopSink sink_;
+  Fanout own_fanout_;
+  Fanout& fanout_;
   Timetable timetable_;
   Placer placer_;
   std::vector<uint32_t> next_reader_;  // by step: the next that reads the same constant
@@ -210,7 +216,10 @@ class Batch::Flow {
   uint64_t total_ = 0;
 };
 
-Batch::Batch(const Mapping& mapping, Size size) : flow_(std::make_unique<Flow>(mapping, size)) {}
+Batch::Batch(const Mapping& mapping, Size size)
+    : flow_(std::make_unique<Flow>(mapping, size, nullptr)) {}
+Batch::Batch(const Mapping& mapping, Size size, Fanout& fanout)
+    : flow_(std::make_unique<Flow>(mapping, size, &fanout)) {}
 Batch::~Batch() = default;
 
 const Mapping& Batch::mapping() const { return flow_->mapping(); }

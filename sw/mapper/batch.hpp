@@ -5,13 +5,14 @@
 #include <span>
 
 #include "fhemem/sw/mapper/mapping.hpp"
+#include "fhemem/sw/mapper/placement/timetable.hpp"
 
 namespace fhemem::mapper {
 
 // Where a batch's bbops go.
 struct BatchOutput {
   // In one order that suits all controllers, a few hundred at a time.
-  std::function<void(std::span<const isa::Bbop>)> bbops;
+  BbopSink bbops;
   // The bbops so far must finish before the next: a beat of a streaming pipeline has ended.
   std::function<void()> barrier{};
   std::function<void(uint64_t done, uint64_t total)> progress{};
@@ -23,6 +24,7 @@ struct BatchUsage {
   uint64_t peak_limbs = 0;
   uint64_t loaded_limbs = 0;   // from the data memory
   uint64_t spilled_limbs = 0;  // moved to another bank for want of room
+  Transfers transfers;
   // By stage: the cycles at which the timetable starts and ends its work on the first input.
   std::vector<std::pair<int64_t, int64_t>> stage_cycles;
 };
@@ -41,6 +43,9 @@ class Batch {
 
   explicit Batch(const Mapping& mapping) : Batch(mapping, Size{}) {}
   Batch(const Mapping& mapping, Size size);
+  // One of several that follow each other through a fan-out, which then takes the place of
+  // Size::pipelines and of BatchOutput::bbops. The later pipelines still lag when emit() returns.
+  Batch(const Mapping& mapping, Size size, Fanout& fanout);
   ~Batch();
 
   const Mapping& mapping() const;

@@ -1,20 +1,8 @@
 #include "fhemem/sw/mapper/mapping.hpp"
 
-#include <numeric>
-
 #include "fhemem/sw/mapper/lowering/lower.hpp"
 
 namespace fhemem::mapper {
-
-// Pipelines meet at the links of a channel that they share, and where they pass constants on.
-// Then every kind of hop must occur, and a pipeline in the middle must both receive and send.
-uint32_t Mapping::representative_pipelines() const {
-  const Arrangement& a = arrangement();
-  const bool apart = a.data_limbs == 0 && a.pipeline_banks <= isa::banks_per_pseudo_channel;
-  const uint32_t span = apart ? isa::banks_per_pseudo_channel : isa::banks_per_channel;
-  const uint32_t kinds = span / std::gcd(span, a.pipeline_banks);
-  return std::min(a.data_limbs == 0 ? kinds : std::max(kinds + 1, 3U), a.pipelines);
-}
 
 std::vector<isa::Bbop> Mapping::replicate(uint32_t pipeline) const {
   std::vector<isa::Bbop> moves;

@@ -21,9 +21,6 @@ class Mapping {
   uint64_t modulus(Prime prime) const { return plan_.program.moduli[prime]; }
   const isa::Geometry& geometry() const { return plan_.geometry; }
 
-  // The fewest pipelines that meet all the contention that any of them meets in a full machine.
-  uint32_t representative_pipelines() const;
-
   // The moves that give a pipeline the tables and resident constants of the first.
   std::vector<isa::Bbop> replicate(uint32_t pipeline) const;
 

@@ -57,8 +57,14 @@ class Evaluation {
     const uint32_t seats = inputs * pipelines;
     runner_.prepare_pipelines(pipelines);
     mapper::Batch batch(compiled_.mapping, {inputs, pipelines});
-    for (uint32_t i = 0; i < seats; ++i) {
-      runner_.write_inputs(batch, {i / inputs, i % inputs}, owner_->encrypt(first + i));
+    const driver::Stripe all{0, pipelines};
+    for (uint32_t input = 0; input < inputs; ++input) {
+      Ciphertexts row;
+      for (uint32_t pipeline = 0; pipeline < pipelines; ++pipeline) {
+        std::ranges::move(owner_->encrypt(first + size_t{input} * pipelines + pipeline),
+                          std::back_inserter(row));
+      }
+      runner_.write_inputs(batch, {all, input}, row);
     }
     if (delivery_.replay) {
       driver_.store(batch);
@@ -66,8 +72,12 @@ class Evaluation {
     } else {
       driver_.run(batch, progress(first, seats));
     }
-    for (uint32_t i = 0; i < seats; ++i) {
-      owner_->decrypt(runner_.read_outputs(batch, {i / inputs, i % inputs}), result_.check);
+    const size_t ports = compiled_.program().outputs.size();
+    for (uint32_t input = 0; input < inputs; ++input) {
+      const Ciphertexts row = runner_.read_outputs(batch, {all, input});
+      for (uint32_t pipeline = 0; pipeline < pipelines; ++pipeline) {
+        owner_->decrypt(std::span(row).subspan(pipeline * ports, ports), result_.check);
+      }
     }
     return seats;
   }

@@ -28,7 +28,7 @@ std::vector<ckks::Ciphertext> Owner::encrypt(size_t index) {
   return inputs;
 }
 
-void Owner::decrypt(const std::vector<ckks::Ciphertext>& outputs, Check& check) {
+void Owner::decrypt(std::span<const ckks::Ciphertext> outputs, Check& check) {
   std::vector<ckks::Slots> slots;
   for (const ckks::Ciphertext& output : outputs) {
     digest_.add(output);

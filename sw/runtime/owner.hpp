@@ -22,7 +22,7 @@ class Owner {
 
   std::vector<ckks::Ciphertext> encrypt(size_t index);
   // Takes results in the order in which their inputs were encrypted.
-  void decrypt(const std::vector<ckks::Ciphertext>& outputs, Check& check);
+  void decrypt(std::span<const ckks::Ciphertext> outputs, Check& check);
 
  private:
   const workloads::Workload& workload_;

@@ -9,7 +9,6 @@ namespace fhemem::check_log {
 namespace {
 
 constexpr Cycle buffer_latency = 2;
-constexpr Cycle mdl_bytes = 32;  // a cycle: 16 bits in each of 16 mat columns
 
 }  // namespace
 
@@ -33,7 +32,8 @@ void Links::check_rate(const Event& e, Route route) {
   double gb_s = route == Route::chain ? m_.chain_gb_s : m_.channel_io_gb_s;
   if (route == Route::crossbar) gb_s = std::min(gb_s, m_.crossbar_gb_s);
   if (route == Route::stack_link) gb_s = std::min(gb_s, m_.lane_gb_s);
-  const Cycle least = std::max(m_.cycles(e.value / gb_s), (e.value + mdl_bytes - 1) / mdl_bytes);
+  const Cycle least =
+      std::max(m_.cycles(e.value / gb_s), (e.value + m_.port_bytes - 1) / m_.port_bytes);
   if (e.end - e.start >= least) return;
   findings_.add(e.line, "rate",
                 fmt::format("it lasts {} cycles, but its route needs {}", e.end - e.start, least));

@@ -35,6 +35,7 @@ Machine Machine::parse(std::string_view settings) {
   m.channel_io_gb_s = rate("channel_io_gb_s");
   m.crossbar_gb_s = rate("crossbar_gb_s");
   m.lane_gb_s = rate("stack_link_gb_s") / 16;
+  m.port_bytes = (f.has("port_bits") ? f.integer("port_bits", 256, 1 << 18) : 256) / 8;
 
   const auto timing = [&](std::string_view key, double scale = 1) {
     return m.cycles(f.real(key, 0, 1e9) * scale);

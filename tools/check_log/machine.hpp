@@ -36,6 +36,7 @@ struct Machine {
   Cycle rrd, ras, rp, faw, rcd_read, rcd_write, cl, cwl, burst, ccd_short, ccd_long;
   Cycle wr, rtp, wtr_short, wtr_long, rfc, refi;
   double chain_gb_s, channel_io_gb_s, crossbar_gb_s, lane_gb_s;
+  Cycle port_bytes;  // a cycle
   Cycle crossbar_latency, stack_link_latency;
 };
 

@@ -17,7 +17,8 @@ Bank::Bank(const sc_core::sc_module_name& name, const Config& config, uint32_t b
       subarrays("subarrays", config.geometry, bank, stores.storage),
       nmus("nmus", config.geometry.adders_per_nmu(), config.fault == Fault::adder, stores.latches),
       links("links",
-            {config.geometry, config.data, config.fault == Fault::hdl, config.fault == Fault::mdl},
+            {config.geometry, config.data, config.fault == Fault::hdl, config.fault == Fault::mdl,
+             config.links.port_bits},
             clock) {
   controller.to_subarrays.bind(subarrays.commands);
   controller.to_cells.bind(subarrays.io);

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "fhemem/models/hbm/control/path_tracker.hpp"
 #include "fhemem/models/hbm/timing/shape_cache.hpp"
 
 namespace fhemem::hbm {
@@ -49,8 +50,12 @@ Cycle Controller::submit(const Bbop& bbop, Cycle time) {
 }
 
 bool Controller::play() {
-  return player_.active() &&
-         player_.step([this](const Bbop& bbop, Cycle time) { return admit(bbop, time); });
+  if (!player_.active()) return false;
+  dispatcher_.take_from_list(true);
+  const bool stepped =
+      player_.step([this](const Bbop& bbop, Cycle time) { return admit(bbop, time); });
+  dispatcher_.take_from_list(false);
+  return stepped;
 }
 
 Cycle Controller::submit(Access& access, Cycle time) {
@@ -99,6 +104,7 @@ void Controller::meet(Job& job) {
   const Bbop& bbop = job.bbop;
   if (isa::channel_of(bbop.dst) == channel_) {
     meeting_[local_bank(bbop.dst)] = &job;
+    if (PathTracker* tracker = dispatcher_.tracker()) tracker->offer(job);
     return wiring_.send_message({Message::Kind::offer, bbop}, isa::bank_of(bbop.dst),
                                 isa::bank_of(bbop.a), job.start);
   }
@@ -114,6 +120,7 @@ void Controller::meet(Job& job) {
 }
 
 void Controller::send_transfer(Job& job, Cycle offered) {
+  if (PathTracker* tracker = dispatcher_.tracker()) tracker->accept(job, offered);
   job.start = std::max(job.start, offered);
   executor_->start(job);
   wiring_.send_message({Message::Kind::go, job.bbop}, isa::bank_of(job.bbop.a),
@@ -174,13 +181,14 @@ void Controller::run_synchronisation(Job& job) {
     wait_ = &job;
     return try_wait();
   }
+  // Its path must be known before another controller takes its token.
+  dispatcher_.finish(job, job.start);
   if (job.bbop.op == Opcode::signal) {
     wiring_.send_message({Message::Kind::token, job.bbop}, channel_ * isa::banks_per_channel,
                          job.bbop.a * isa::banks_per_channel, job.start);
   } else {
     wiring_.raise_completion(job.start);
   }
-  dispatcher_.finish(job, job.start);
 }
 
 void Controller::try_wait() {

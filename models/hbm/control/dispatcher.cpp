@@ -3,6 +3,8 @@
 #include <bit>
 #include <utility>
 
+#include "fhemem/models/hbm/control/path_tracker.hpp"
+
 namespace fhemem::hbm {
 
 using isa::Bbop;
@@ -24,15 +26,20 @@ Dispatcher::Dispatcher(const Config& config, const interconnect::LinkTiming& lin
       links_(links),
       channel_(channel),
       depth_(config.queue_depth),
-      tally_(tally) {
+      tally_(tally),
+      shared_path_(config.critical_path) {
+  if (shared_path_ != nullptr) tracker_ = std::make_unique<PathTracker>(config, links, channel);
   if (config.timeline != nullptr) recorder_ = std::make_unique<Recorder>(config, links, channel);
 }
+
+Dispatcher::~Dispatcher() = default;
 
 bool Dispatcher::has_room() {
   if (requests_ < depth_) return true;
   JobId last = oldest_;
   while (!at(last).ends_request) ++last;
   if (!at(last).finished) return false;
+  if (tracker() != nullptr && at(last).end > floor_) tracker_->make_room(last);
   floor_ = std::max(floor_, at(last).end);
   oldest_ = last + 1;
   --requests_;
@@ -59,23 +66,27 @@ Cycle Dispatcher::enter_request(Cycle time) {
   // A request is at most a barrier and its phases. Idle controllers hold no ring.
   if (ring_.empty()) ring_.resize(std::bit_ceil(depth_ * (max_phases + 1)));
   ++requests_;
+  if (tracker() != nullptr) tracker_->arrive(time, floor_, from_list_);
   floor_ = std::max(floor_, time);
   return floor_;
 }
 
 Job& Dispatcher::open(Job::Kind kind, Cycle time) {
   Job& job = at(++newest_);
-  job = {.bbop = {}, .entered = time, .start = time, .kind = kind};
+  job = {.bbop = {}, .id = newest_, .entered = time, .start = time, .kind = kind};
+  if (tracker() != nullptr) tracker_->open(newest_, oldest_);
   return job;
 }
 
 void Dispatcher::close(Job& job, bool ends_request) {
   job.ends_request = ends_request;
+  if (tracker() != nullptr) tracker_->close(job);
   if (job.blockers == 0) ready_.push_back(&job);
 }
 
 void Dispatcher::follow(Job& job, JobId earlier) {
   if (earlier < oldest_ || earlier == newest_) return;
+  if (tracker() != nullptr) tracker_->follow(earlier);
   Job& other = at(earlier);
   if (other.finished) {
     job.start = std::max(job.start, release_time(other, job));
@@ -96,7 +107,11 @@ void Dispatcher::follow_all(Job& job) {
   for (JobId id = oldest_; id < newest_; ++id) follow(job, id);
 }
 
-void Dispatcher::claim(Job& job, JobId* first, size_t count) {
+void Dispatcher::claim(Job& job, Cause kind, JobId* first, size_t count) {
+  if (tracker() != nullptr) {
+    const JobId* all = kind < Cause::first_link ? last_user_.data() : link_users_.data();
+    tracker_->hold(kind, static_cast<uint32_t>(first - all), static_cast<uint32_t>(count));
+  }
   JobId followed = 0;
   for (JobId& user : std::span(first, count)) {
     if (user != followed) follow(job, followed = user);
@@ -107,6 +122,7 @@ void Dispatcher::claim(Job& job, JobId* first, size_t count) {
 void Dispatcher::finish(Job& job, Cycle end) {
   job.end = end;
   job.finished = true;
+  if (tracker() != nullptr) tracker_->finish(job);
   while (job.first_edge != 0) {
     const uint32_t index = job.first_edge;
     Edge& edge = edges_[index];
@@ -150,27 +166,27 @@ void Dispatcher::claim_in_bank(Job& job, const Bbop& bbop, const PhaseCost& cost
   const uint32_t a = cost.uses_a ? set_of(bbop.a) : home;
   const uint32_t b = cost.uses_b ? set_of(bbop.b) : home;
   JobId* const bank = sets(bbop.dst);
-  claim(job, bank + home);
-  if (a != home) claim(job, bank + a);
-  if (b != home) claim(job, bank + b);
-  if (cost.uses_bank_bus) claim(job, mdls(bbop.dst));
+  claim(job, Cause::set, bank + home);
+  if (a != home) claim(job, Cause::set, bank + a);
+  if (b != home) claim(job, Cause::set, bank + b);
+  if (cost.uses_bank_bus) claim(job, Cause::mdls, mdls(bbop.dst));
   if (cost.uses_mdl) {
     const auto [first, last] = std::minmax({home, a, b});
-    claim(job, mdls(bbop.dst) + first, last - first + 1);
+    claim(job, Cause::mdls, mdls(bbop.dst) + first, last - first + 1);
   }
   // The sets of a subarray group share the control signals of their HDL switches.
   if (cost.uses_hdl && log_subarrays_ < 4) {
-    claim(job, hdl_switches(bbop.dst) + (home >> (4 - log_subarrays_)));
+    claim(job, Cause::hdl_switches, hdl_switches(bbop.dst) + (home >> (4 - log_subarrays_)));
   }
 }
 
 void Dispatcher::claim_port(Job& job, RowAddress address) {
-  claim(job, sets(address) + set_of(address));
-  claim(job, mdls(address), set_of(address) + 1);
+  claim(job, Cause::set, sets(address) + set_of(address));
+  claim(job, Cause::mdls, mdls(address), set_of(address) + 1);
 }
 
 void Dispatcher::claim_link(Job& job, isa::HeldLink link) {
-  if (link.channel() == channel_) claim(job, &link_users_[link.number()]);
+  if (link.channel() == channel_) claim(job, cause_of(link.kind), &link_users_[link.number()]);
 }
 
 void Dispatcher::claim_transfer(Job& job, const Bbop& bbop) {
@@ -198,7 +214,7 @@ Cycle Dispatcher::admit_synchronisation(const Bbop& bbop, Cycle time) {
   time = enter_request(time);
   Job& job = open(Job::Kind::synchronisation, time);
   job.bbop = bbop;
-  bbop.op == isa::Opcode::wait ? claim(job, &last_wait_) : follow_all(job);
+  bbop.op == isa::Opcode::wait ? follow(job, std::exchange(last_wait_, newest_)) : follow_all(job);
   close(job, true);
   return time;
 }

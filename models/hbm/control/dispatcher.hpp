@@ -3,11 +3,14 @@
 #include <memory>
 #include <vector>
 
+#include "fhemem/models/hbm/control/critical_path.hpp"
 #include "fhemem/models/hbm/control/job.hpp"
 #include "fhemem/models/hbm/control/recorder.hpp"
 #include "fhemem/models/interconnect/link.hpp"
 
 namespace fhemem::hbm {
+
+class PathTracker;
 
 // The queue of one memory controller, and its scoreboard of subarray sets, switches and links.
 //
@@ -18,6 +21,7 @@ class Dispatcher {
  public:
   Dispatcher(const Config& config, const interconnect::LinkTiming& links, uint32_t channel,
              Tally& tally);
+  ~Dispatcher();
 
   // Requests leave the queue in order. This is false while the oldest of a full queue has no end.
   bool has_room();
@@ -38,11 +42,17 @@ class Dispatcher {
   }
   void finish(Job& job, Cycle end);
 
+  // Requests come from a list from now on, or again from the host.
+  void take_from_list(bool playing) { from_list_ = playing; }
+  // Null unless a critical path is being measured.
+  PathTracker* tracker() const {
+    return shared_path_ != nullptr && shared_path_->active() ? tracker_.get() : nullptr;
+  }
+
   size_t unfinished_requests() const;
   bool idle_at(Cycle time) const { return reviewed_ == newest_ && latest_end_ <= time; }
 
  private:
-  using JobId = uint64_t;
   struct Edge {
     Job* job;
     uint32_t next;
@@ -56,7 +66,7 @@ class Dispatcher {
   void close(Job& job, bool ends_request);
   void follow(Job& job, JobId earlier);
   void follow_all(Job& job);
-  void claim(Job& job, JobId* first, size_t count = 1);
+  void claim(Job& job, Cause kind, JobId* first, size_t count = 1);
   void use_sets_of(int log_subarrays, Cycle time);
   void claim_in_bank(Job& job, const isa::Bbop& bbop, const PhaseCost& cost);
   void claim_transfer(Job& job, const isa::Bbop& bbop);
@@ -78,6 +88,9 @@ class Dispatcher {
   uint32_t depth_;
   Tally& tally_;
   std::unique_ptr<Recorder> recorder_;  // with a timeline
+  CriticalPath* shared_path_;
+  std::unique_ptr<PathTracker> tracker_;
+  bool from_list_ = false;
 
   std::vector<Job> ring_;  // jobs oldest_ to newest_
   JobId oldest_ = 1;

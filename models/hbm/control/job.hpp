@@ -23,11 +23,15 @@ struct Access {
   }
 };
 
+// Jobs are numbered from 1, in the order of their queue.
+using JobId = uint64_t;
+
 // The unit that a controller orders and runs: a phase of a bbop, or an access.
 struct Job {
   enum class Kind : uint8_t { phase, access, synchronisation, barrier };
 
   isa::Bbop bbop;  // of an access, dst is its first row
+  JobId id = 0;
   PhaseCost* cost = nullptr;
   Access* access = nullptr;  // until it is done
   Cycle entered = 0;         // the queue

@@ -36,6 +36,8 @@ CommandLog::CommandLog(std::ostream& out, const Config& config) : out_(out), tim
     if (link.latency_ns == nullptr) continue;
     out_ << fmt::format(" {}_latency_ns={}", link.name, l.*link.latency_ns);
   }
+  // Left out at its default, so that earlier checkers still read such a log.
+  if (l.port_bits != isa::paper_port_bits) out_ << fmt::format(" port_bits={}", l.port_bits);
   out_ << '\n';
 }
 

@@ -58,6 +58,7 @@ class Scoreboard {
 // DramTiming in cycles, at the configuration's aspect ratio.
 struct Timings {
   explicit Timings(const Config& config);
+  bool operator==(const Timings&) const = default;
 
   Cycle rrd, ras, rp, faw, rcd_read, rcd_write, cl, cwl, burst, ccd_short, ccd_long, wr, rtp;
   Cycle wtr_short, wtr_long, rfc, refi, switch_setup;

@@ -9,12 +9,9 @@ using isa::RowAddress;
 
 namespace {
 
-constexpr Tick ticks_per_move = 4;
-constexpr Tick longest = 128;  // a cap on any one cost, so that a bbop fits the margin
-constexpr Tick margin = 8 * longest;
+constexpr Tick margin = 8 * longest_cost;  // any bbop fits in it
 // How far back a bbop may be booked. It spans several key switches, so that loads start early.
 constexpr Tick window = 8192;
-constexpr size_t burst = 512;
 
 constexpr size_t at(Tick tick) { return static_cast<size_t>(tick) % window; }
 constexpr uint64_t bit(uint32_t set) { return uint64_t{1} << set % 64; }
@@ -23,11 +20,9 @@ static_assert(isa::link_numbers <= 64, "a channel's links are the bits of one ro
 
 }  // namespace
 
-Timetable::Timetable(const Plan& plan, uint32_t pipelines, const BbopSink& sink)
+Timetable::Timetable(const Plan& plan, Fanout& fanout)
     : plan_(plan),
-      pipelines_(pipelines),
-      sink_(sink),
-      cycles_per_tick_((plan.costs.copy + ticks_per_move - 1) / ticks_per_move),
+      fanout_(fanout),
       set_shift_(std::countr_zero(plan.grid.address(0, plan.grid.first_slot(1)))),
       mdl_shift_(std::max(0, std::countr_zero(isa::rows_per_bank) - set_shift_ - 6)),
       fetch_(ticks(plan.costs.fetch)),
@@ -38,25 +33,10 @@ Timetable::Timetable(const Plan& plan, uint32_t pipelines, const BbopSink& sink)
       table_copy_(ticks(plan.costs.table_copy)),
       transform_{ticks(plan.costs.transform[0]), ticks(plan.costs.transform[1]),
                  ticks(plan.costs.transform[2])},
-      rows_(2 * plan.geometry.banks() + plan.geometry.channels()) {
+      rows_(2 * plan.geometry.banks() + plan.geometry.channels()),
+      booked_(window) {
   for (size_t route = 0; route < transfer_.size(); ++route)
     transfer_[route] = ticks(plan.costs.transfer[route]);
-  const uint32_t size = plan.arrangement.pipeline_banks;
-  lags_.resize(pipelines);
-  const auto hop = [&](uint32_t to) { return plan.route((to - 1) * size, to * size); };
-  Tick in = 0;
-  for (uint32_t pipeline = 1; plan.arrangement.data_limbs != 0 && pipeline < pipelines;
-       ++pipeline) {
-    const Tick out = transfer_[static_cast<size_t>(hop(pipeline))];
-    lags_[pipeline] = lags_[pipeline - 1] + out;
-    relayed_load_ = std::max(relayed_load_, in + out);
-    in = out;
-  }
-  booked_.resize(std::bit_ceil(static_cast<size_t>(window + lags_.back())));
-}
-
-Tick Timetable::ticks(int64_t cycles) const {
-  return std::clamp<Tick>((cycles + cycles_per_tick_ / 2) / cycles_per_tick_, 1, longest);
 }
 
 uint64_t* Timetable::row(size_t index) {
@@ -89,6 +69,7 @@ Tick Timetable::claim_transfer(const Bbop& move, Tick held) {
   const uint32_t from = isa::bank_of(move.a);
   const uint32_t to = isa::bank_of(move.dst);
   const Route route = plan_.route(from, to);
+  ++transfers_[{from, to}];
   const Tick duration = transfer_[index_of(route)];
   isa::for_each_link(route, from, to, [&](isa::HeldLink link) {
     const bool sends = link.end == isa::HeldLink::End::sender;
@@ -102,8 +83,8 @@ Tick Timetable::claim_transfer(const Bbop& move, Tick held) {
 
 std::pair<Tick, Tick> Timetable::book_load(const Bbop& move, Tick ready) {
   claims_.clear();
-  const Tick duration = claim_transfer(move, relayed_load_);
-  const Tick whole = std::max(duration, relayed_load_);
+  const Tick duration = claim_transfer(move, fanout_.relayed_load());
+  const Tick whole = std::max(duration, fanout_.relayed_load());
   const Tick end = place(move, ready, whole, 0);
   return {end - whole + duration, end};
 }
@@ -158,7 +139,7 @@ Tick Timetable::place(const Bbop& bbop, Tick ready, Tick duration, Tick queued_a
     for (Tick tick = start + claim.from; tick < start + claim.to; ++tick)
       claim.row[at(tick)] |= claim.mask;
   }
-  booked_[static_cast<size_t>(start + queued_at) & (booked_.size() - 1)].push_back(bbop);
+  booked_[at(start + queued_at)].push_back(bbop);
   last_end_ = std::max(last_end_, start + duration);
   if (last_end_ + margin > floor_ + window) advance_to(last_end_ + 2 * margin - window);
   return start + duration;
@@ -168,36 +149,9 @@ void Timetable::advance_to(Tick floor) {
   for (uint64_t* row : used_rows_) {
     for (Tick tick = floor_; tick < std::min(floor, last_end_); ++tick) row[at(tick)] = 0;
   }
-  for (; floor_ < floor; ++floor_) send(floor_);
+  for (; floor_ < floor; ++floor_) fanout_.tick(booked_[at(floor_)]);
 }
 
-void Timetable::flush() {
-  advance_to(last_end_ + lags_.back());
-  last_end_ = floor_;
-  sink_(outgoing_);
-  outgoing_.clear();
-}
-
-void Timetable::send(Tick tick) {
-  const uint32_t size = plan_.arrangement.pipeline_banks * isa::rows_per_bank;
-  for (uint32_t pipeline = 0; pipeline < pipelines_ && tick >= lags_[pipeline]; ++pipeline) {
-    const Tick own = tick - lags_[pipeline];
-    const uint32_t offset = pipeline * size;
-    std::vector<Bbop>& due = booked_[static_cast<size_t>(own) & (booked_.size() - 1)];
-    for (const Bbop& first : due) {
-      Bbop& bbop = outgoing_.emplace_back(first);
-      if (pipeline == 0) continue;
-      // What the first pipeline reads from the data memory, the others read from the one before.
-      bbop.a = first.a < size ? first.a + offset : first.dst + offset - size;
-      bbop.dst += offset;
-      if (isa::has_second_source(bbop.op)) bbop.b += offset;
-    }
-    bbops_ += due.size();
-    if (pipeline + 1 == pipelines_) due.clear();
-  }
-  if (outgoing_.size() < burst) return;
-  sink_(outgoing_);
-  outgoing_.clear();
-}
+void Timetable::flush() { advance_to(last_end_); }
 
 }  // namespace fhemem::mapper

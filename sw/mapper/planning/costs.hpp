@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 
 #include "fhemem/isa/links.hpp"
@@ -7,6 +8,10 @@
 #include "fhemem/sw/mapper/options.hpp"
 
 namespace fhemem::mapper {
+
+// The compiler's own time, in steps of a fraction of a move.
+using Tick = int64_t;
+constexpr Tick longest_cost = 128;
 
 // The cycles of typical bbops, asked of the machine. They guide the mapper's choices and the order
 // of bbops, and never enter a simulated time.
@@ -21,6 +26,11 @@ struct Costs {
   int64_t copy = 0;                    // within a bank
   int64_t table_copy = 0;
   isa::ByRoute<int64_t> transfer{};
+
+  int64_t cycles_per_tick() const { return (copy + 3) / 4; }
+  Tick ticks(int64_t cycles) const {
+    return std::clamp<Tick>((cycles + cycles_per_tick() / 2) / cycles_per_tick(), 1, longest_cost);
+  }
 
   int64_t whole_transform() const { return transform[0] + transform[1] + transform[2]; }
   int64_t over(isa::Route route) const { return transfer[index_of(route)]; }

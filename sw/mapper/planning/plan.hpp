@@ -47,6 +47,8 @@ struct Arrangement {
   }
   // Inputs then follow each other through the units in step, and a batch is no limit on the rate.
   bool streams() const { return units > 1 && rounds() == 1; }
+  // Whether pipelines pass constants on, and so depend on each other.
+  bool relays() const { return data_limbs != 0 && pipelines > 1; }
 };
 
 struct PlacedLimb {
@@ -114,6 +116,12 @@ struct Plan : Problem {
   isa::RowAddress physical(isa::RowAddress address, uint32_t pipeline = 0) const {
     return physical_bank(isa::bank_of(address), pipeline) * isa::rows_per_bank +
            address % isa::rows_per_bank;
+  }
+  // Where a pipeline reads what the first takes from `from` to `to`. What the first reads from the
+  // data memory, the others read from the one before.
+  isa::RowAddress source(isa::RowAddress from, isa::RowAddress to, uint32_t pipeline) const {
+    const bool relayed = pipeline > 0 && isa::bank_of(from) >= arrangement.pipeline_banks;
+    return relayed ? physical(to, pipeline - 1) : physical(from, pipeline);
   }
 };
 

@@ -1,0 +1,210 @@
+#include "fhemem/models/hbm/control/path_tracker.hpp"
+
+namespace fhemem::hbm {
+
+PathTracker::PathTracker(const Config& config, const interconnect::LinkTiming& links,
+                         uint32_t channel)
+    : config_(config), links_(links), shared_(*config.critical_path), channel_(channel) {}
+
+// Null for a job from before the tracking began, or one that can no longer hold anything up.
+const PathTracker::Node* PathTracker::find(JobId id) const {
+  const Node& node = ring_[id & (ring_.size() - 1)];
+  return id != 0 && node.id == id ? &node : nullptr;
+}
+
+void PathTracker::make_room(JobId id) {
+  const Node* node = find(id);
+  if (node == nullptr) return;
+  entry_ = node->path;
+  shared_.extend(entry_, node->end, Cause::queue_depth);
+}
+
+void PathTracker::arrive(Cycle time, Cycle floor, bool from_list) {
+  if (from_list) return shared_.extend(entry_, std::max(time, floor), Cause::list);
+  if (time >= floor) return void(entry_ = shared_.host_until(time));
+  shared_.extend(entry_, floor, Cause::queue_depth);
+  shared_.hold_host(entry_);
+}
+
+void PathTracker::open(JobId id, JobId oldest) {
+  const Node* first = find(oldest);
+  if (at(id).id >= (first != nullptr ? first->oldest : oldest)) {
+    std::vector<Node> larger(2 * ring_.size());
+    for (Node& node : ring_) {
+      if (node.id != 0) larger[node.id & (larger.size() - 1)] = std::move(node);
+    }
+    ring_ = std::move(larger);
+  }
+  Node& node = at(newest_ = id);
+  node.id = id;
+  node.oldest = oldest;
+  node.path = entry_;
+  node.earlier.clear();
+  node.holds.clear();
+  node.producers = {};
+  node.overwrites = 0;
+}
+
+void PathTracker::hold(Cause resource, uint32_t first, uint32_t count) {
+  at(newest_).holds.push_back({resource, first, first + count});
+}
+
+void PathTracker::close(const Job& job) {
+  Node& node = at(newest_);
+  node.is_transfer = job.kind == Job::Kind::phase && is_transfer(job.bbop);
+  node.doing = job.kind == Job::Kind::access ? cause_of(isa::Route::channel_io) : Cause::data;
+  if (node.is_transfer) {
+    const isa::Route route = links_.route(job.bbop);
+    node.doing = paced_by_port(config_.links, config_.clock_mhz, route)
+                     ? Cause::port
+                     : cause_of(slowest_link(config_.links, route));
+  }
+  if (job.kind == Job::Kind::phase) note_rows(node, job);
+}
+
+// A limb goes by its first row. Jobs on parts of one limb are seen only to share its set.
+void PathTracker::note_rows(Node& node, const Job& job) {
+  const isa::Bbop& bbop = job.bbop;
+  const auto read = [&](isa::RowAddress row) {
+    RowUse& use = rows_[row];
+    use.user = node.id;
+    return use.writer;
+  };
+  const bool writes = isa::channel_of(bbop.dst) == channel_;
+  if (writes) node.overwrites = rows_[bbop.dst].user;
+  if (job.phase == 0 && isa::channel_of(bbop.a) == channel_) node.producers[0] = read(bbop.a);
+  if (isa::has_second_source(bbop.op)) node.producers[1] = read(bbop.b);
+  if (job.phase > 0 || isa::info(bbop.op).dst == isa::Operand::accumulator) {
+    node.producers[2] = read(bbop.dst);
+  }
+  if (writes) rows_[bbop.dst] = {node.id, node.id};
+}
+
+// A link is held for as long as the slowest part of the route takes, so that part is the cause. Two
+// transfers that meet only in a bank meet at its port.
+std::optional<Cause> PathTracker::shared_resource(const Node& earlier, const Node& later) {
+  std::optional<Cause> in_bank;
+  for (const Range& x : earlier.holds) {
+    for (const Range& y : later.holds) {
+      if (x.kind != y.kind || x.end <= y.first || y.end <= x.first) continue;
+      if (x.kind >= Cause::first_link) return earlier.doing;
+      in_bank = std::min(x.kind, in_bank.value_or(x.kind));
+    }
+  }
+  return in_bank && earlier.is_transfer && later.is_transfer ? Cause::port : in_bank;
+}
+
+PathTracker::Reason PathTracker::reason(const Node& earlier, const Node& later) {
+  const bool feeds = std::ranges::count(later.producers, earlier.id) != 0;
+  const std::optional<Cause> resource = feeds ? std::nullopt : shared_resource(earlier, later);
+  return {resource.value_or(earlier.doing), resource && later.overwrites != earlier.id};
+}
+
+// The path to the end of an earlier job, or to the later one's entry if that came after it.
+Path PathTracker::through(const Node* earlier, const Node& later) const {
+  if (earlier == nullptr || earlier->end < later.path.to) return later.path;
+  Path path = earlier->path;
+  shared_.extend(path, earlier->end, reason(*earlier, later).cause);
+  return path;
+}
+
+// Gives a job the path to its start. All the jobs that it follows have ended.
+void PathTracker::resolve(Node& node, Cycle start, Cycle duration) {
+  const Node* last = nullptr;
+  frontier_.clear();
+  for (const JobId id : node.earlier) {
+    const Node* earlier = find(id);
+    if (earlier == nullptr || earlier->end > start) continue;  // accesses overlap each other
+    frontier_.push_back(earlier);
+    if (last == nullptr || earlier->end > last->end ||
+        (earlier->end == last->end && !reason(*earlier, node).is_contention)) {
+      last = earlier;
+    }
+  }
+  if (last != nullptr && overtake(node, *last, start, duration)) return;
+  node.path = through(last, node);
+  shared_.extend(node.path, start, node.doing);
+}
+
+// Looks back among the users of the job's resources for a gap in which it was ready and would have
+// fitted. It waited through that gap only because each resource serves its users in order.
+bool PathTracker::overtake(Node& node, const Node& blocker, Cycle start, Cycle duration) {
+  constexpr int reach = 16;  // jobs
+  Cycle busy_from = start;
+  for (int step = 0; step < reach && busy_from - node.path.to >= duration; ++step) {
+    const auto latest = std::ranges::max_element(frontier_, {}, &Node::end);
+    const Node* user = latest != frontier_.end() ? *latest : nullptr;
+    if (busy_from < start && (user == nullptr || busy_from - user->end >= duration)) {
+      const Cause contended = reason(blocker, node).cause;
+      node.path = through(user, node);
+      shared_.extend(node.path, busy_from, Cause::queue_order);
+      shared_.extend(node.path, start, contended);
+      return true;
+    }
+    if (user == nullptr || !reason(*user, node).is_contention) return false;
+    std::erase(frontier_, user);
+    busy_from = std::min(busy_from, user->path.to);
+    for (const JobId id : user->earlier) {
+      const Node* before = find(id);
+      if (before != nullptr && shared_resource(*before, node)) frontier_.push_back(before);
+    }
+  }
+  return false;
+}
+
+Cycle PathTracker::transfer_cycles(const isa::Bbop& move) const {
+  return isa::rows_written(move) *
+         links_.transfer_cycles(links_.route(move), interconnect::packet_bytes(move));
+}
+
+void PathTracker::offer(const Job& job) {
+  Node& node = at(job.id);
+  resolve(node, job.start, transfer_cycles(job.bbop));
+  shared_.handshake(isa::bank_of(job.bbop.dst)) = node.path;
+}
+
+void PathTracker::accept(const Job& job, Cycle offered) {
+  Node& node = at(job.id);
+  Path& handshake = shared_.handshake(isa::bank_of(job.bbop.dst));
+  resolve(node, job.start, transfer_cycles(job.bbop));
+  if (offered > job.start) {
+    node.path = handshake;
+    shared_.extend(node.path, offered, cause_of(links_.route(job.bbop)));
+  }
+  handshake = node.path;
+}
+
+// A `wait` that had to wait takes the path of the last signal that it used up.
+void PathTracker::take_token(Node& node, const Job& job) {
+  std::vector<CriticalPath::Signal>& signals = shared_.signals(channel_, job.bbop.b);
+  std::ranges::stable_sort(signals, {}, [&](const CriticalPath::Signal& signal) {
+    return signal.path.to + links_.latency(signal.route);
+  });
+  const auto used = static_cast<ptrdiff_t>(std::min<uint64_t>(job.bbop.imm, signals.size()));
+  if (job.end > job.start && used > 0) {
+    node.path = signals[used - 1].path;
+    shared_.extend(node.path, job.end, cause_of(signals[used - 1].route));
+  }
+  signals.erase(signals.begin(), signals.begin() + used);
+}
+
+void PathTracker::finish(const Job& job) {
+  if (find(job.id) == nullptr) return;
+  Node& node = at(job.id);
+  const isa::Bbop& bbop = job.bbop;
+  node.end = job.end;
+  if (!node.is_transfer || isa::channel_of(bbop.a) == isa::channel_of(bbop.dst)) {
+    resolve(node, job.start, job.end - job.start);
+  } else if (isa::channel_of(bbop.dst) == channel_) {
+    node.path = shared_.handshake(isa::bank_of(bbop.dst));
+    shared_.extend(node.path, job.start, cause_of(links_.route(bbop)));
+  }
+  if (job.kind != Job::Kind::synchronisation) return;
+  if (bbop.op == isa::Opcode::wait) return take_token(node, job);
+  if (bbop.op == isa::Opcode::notify) return shared_.hold_host(node.path);
+  shared_.signals(bbop.a, bbop.b)
+      .push_back({node.path, links_.route(channel_ * isa::banks_per_channel,
+                                          bbop.a * isa::banks_per_channel)});
+}
+
+}  // namespace fhemem::hbm

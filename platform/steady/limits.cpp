@@ -1,0 +1,118 @@
+#include "fhemem/platform/steady/limits.hpp"
+
+#include "fhemem/models/hbm/timing/demand.hpp"
+#include "fhemem/platform/steady/traffic.hpp"
+
+namespace fhemem::platform {
+namespace {
+
+// Of the interval. Refresh, and the rows that open between two packets, take most of the rest.
+constexpr double saturation = 0.8;
+
+constexpr std::string_view port_resource = "bank_ports";
+
+class Resources {
+ public:
+  Resources(const Scenario& scenario, const mapper::Mapping& mapping, const Steady& steady)
+      : hardware_(scenario.hardware),
+        mapping_(mapping),
+        counters_(steady.counters),
+        cycle_s_(1e-6 / hardware_.clock_mhz / steady.inputs) {
+    const isa::Geometry& geometry = hardware_.geometry;
+    const double sets = 1.0 * geometry.subarrays_per_bank() / mapping.shape().subarrays();
+    add_in_banks("adders", cycles("addition") / sets, 1);
+    add_in_banks("subarrays", (cycles("compute_busy") + cycles("move_busy")) / sets, 1);
+    add_shared_by_commands();
+
+    const MachineTraffic traffic(hardware_, mapping.plan(), steady.usage.transfers);
+    add_between_banks(port_resource, traffic.ports, geometry.banks());
+    for (const isa::LinkInfo& link : isa::links) {
+      add_between_banks(link.resource, traffic.links[index_of(link.route)],
+                        geometry.channels() * links_per_channel(link));
+    }
+    const double host_s = steady.cpu.issue_s + steady.cpu.bus_s;
+    all.push_back({"host", host_s, host_s, "host"});
+  }
+
+  std::vector<Resource> all;
+
+ private:
+  double cycles(const char* name) const { return static_cast<double>(counters_.cycles.at(name)); }
+
+  // So many banks share one. Those that compute are taken to be equally busy.
+  void add_in_banks(const std::string& name, double work, uint32_t banks) {
+    const mapper::Arrangement& a = mapping_.arrangement();
+    const uint32_t computing = (a.units * a.unit_banks + banks - 1) / banks * a.pipelines;
+    const uint32_t used = std::min(computing, (a.pipeline_banks * a.pipelines + banks - 1) / banks);
+    all.push_back(
+        {name, work * cycle_s_ * banks / hardware_.geometry.banks(), work * cycle_s_ / used, name});
+  }
+
+  // Only under assumptions that make commands share them.
+  void add_shared_by_commands() {
+    const auto issued = [this](isa::Op op) {
+      return static_cast<double>(counters_.commands.at(std::string(isa::name(op))));
+    };
+    double bus = 0;
+    for (size_t op = 0; op < isa::op_count; ++op) {
+      bus +=
+          issued(static_cast<isa::Op>(op)) * hbm::bus_cycles(hardware_, static_cast<isa::Op>(op));
+    }
+    const double window = issued(isa::Op::act) *
+                          hbm::window_cycles(hardware_, hbm::Timings(hardware_), mapping_.shape());
+    if (bus > 0) add_in_banks("command_bus", bus, isa::banks_per_pseudo_channel);
+    if (window > 0) add_in_banks("activation_window", window, isa::banks_per_pseudo_channel);
+  }
+
+  void add_between_banks(std::string_view name, const std::vector<MachineTraffic::Held>& each,
+                         uint32_t count) {
+    const MachineTraffic::Held& busiest = *std::ranges::max_element(
+        each, {}, [](const MachineTraffic::Held& held) { return total(held); });
+    const isa::Route route = isa::links[std::ranges::max_element(busiest) - busiest.begin()].route;
+    const std::string_view pace = paced_by_port(hardware_.links, hardware_.clock_mhz, route)
+                                      ? port_resource
+                                      : info(slowest_link(hardware_.links, route)).resource;
+    all.push_back({std::string(name), static_cast<double>(total(each)) * cycle_s_ / count,
+                   static_cast<double>(total(busiest)) * cycle_s_, std::string(pace)});
+  }
+
+  const hbm::Config& hardware_;
+  const mapper::Mapping& mapping_;
+  const hbm::Counters& counters_;
+  double cycle_s_;  // of a batch's work, for each input
+};
+
+InFlightLimit in_flight_limit(const mapper::Plan& plan, const mapper::BatchUsage& usage) {
+  const mapper::Arrangement& a = plan.arrangement;
+  const uint64_t data_banks = (a.data_limbs + plan.grid.slots() - 1) / plan.grid.slots();
+  const bool banks_to_spare =
+      uint64_t{a.pipelines + 1} * a.pipeline_banks + data_banks <= plan.geometry.banks();
+  if (plan.options.pipelines == a.pipelines && banks_to_spare) return InFlightLimit::pipelines_key;
+  if (a.streams()) return InFlightLimit::units;
+
+  // A further input of the batch would wait between two stages.
+  uint64_t waiting = plan.program.output_limbs;
+  for (const mapper::Stage& stage : a.stages) {
+    waiting = std::max<uint64_t>(waiting, plan.program.steps[stage.first].live.limbs);
+  }
+  if (usage.peak_limbs + waiting > uint64_t{a.pipeline_banks} * plan.grid.slots()) {
+    return InFlightLimit::capacity;
+  }
+  return plan.options.batch != 0 ? InFlightLimit::batch_key : InFlightLimit::planner;
+}
+
+}  // namespace
+
+Limits find_limits(const Scenario& scenario, const mapper::Mapping& mapping, const Steady& steady) {
+  const mapper::Arrangement& a = mapping.arrangement();
+  Limits limits;
+  limits.resources = Resources(scenario, mapping, steady).all;
+  limits.lower_bound_s = std::ranges::max(limits.resources, {}, &Resource::mean_s).mean_s;
+  limits.busiest = std::ranges::max(limits.resources, {}, &Resource::busiest_s);
+  limits.saturated = limits.busiest.busiest_s >= saturation * steady.interval_s;
+  limits.in_flight = a.pipelines * (a.streams() ? a.units : a.batch);
+  limits.in_flight_limit = in_flight_limit(mapping.plan(), steady.usage);
+  return limits;
+}
+
+}  // namespace fhemem::platform

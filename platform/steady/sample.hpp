@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "fhemem/platform/scenario/scenario.hpp"
+#include "fhemem/sw/mapper/mapping.hpp"
+
+namespace fhemem::platform {
+
+// The part of a full machine that is simulated for its steady state.
+struct Sample {
+  enum class Kind : uint8_t {
+    whole,
+    symmetric,  // every other pipeline is the image of one of these
+    estimate,   // nothing proves that these stand for the others
+  };
+
+  Kind kind = Kind::whole;
+  std::vector<uint32_t> pipelines;  // in the order in which the host serves them
+  double weight = 1;                // how many pipelines each stands for
+  uint32_t queue_sharers = 1;       // 2 if each controller has an image of its sample too
+  // The host's time for a bbop, and how much of that is the CPU's own and not the bus's.
+  double post_ns = 0;
+  double issue_share = 1;
+
+  // The machine that gives these pipelines their share of the host and of the queues. It carries no
+  // data, and records nothing.
+  Scenario machine(Scenario scenario) const;
+};
+
+std::string_view name(Sample::Kind kind);
+
+// docs/pipelines.md has the rules, and why they hold.
+Sample choose_sample(const Scenario& scenario, const mapper::Mapping& mapping);
+
+// The pipelines that have some channels to themselves.
+uint32_t pipelines_per_island(const mapper::Arrangement& arrangement);
+
+}  // namespace fhemem::platform

@@ -1,0 +1,169 @@
+#include "fhemem/platform/steady/steady.hpp"
+
+#include <cmath>
+
+#include "fhemem/platform/steady/io.hpp"
+#include "fhemem/platform/steady/traffic.hpp"
+#include "fhemem/sw/driver/driver.hpp"
+
+namespace fhemem::platform {
+namespace {
+
+constexpr double agreement = 0.01;  // between two estimates, for the later one to stand
+constexpr uint64_t most_batches = 1024;
+// A batch is long if it is this many times what can overlap with the next.
+constexpr double long_batch = 32;
+
+// Two runs that start and end alike, of which the second has more batches between. The filling and
+// the draining are in both, so their difference has neither.
+struct Difference {
+  Measured shorter;
+  Measured longer;
+  double batches = 1;
+
+  double seconds() const { return (longer.seconds - shorter.seconds) / batches; }
+};
+
+class Runs {
+ public:
+  Runs(const Scenario& scenario, const mapper::Mapping& mapping, const Sample& sample,
+       Machine& machine, Progress& progress)
+      : scenario_(scenario),
+        mapping_(mapping),
+        machine_(machine),
+        progress_(progress),
+        driver_(machine.host(), false),
+        stream_(mapping, sample.pipelines) {
+    // Lists cannot be cut short. A pipeline that streams waits for all after each beat.
+    if (!scenario.replay && !mapping.arrangement().streams()) lead_ = 4 * stream_.lag();
+    if (scenario.replay) driver_.store(stream_, mapping.plan());
+  }
+
+  const mapper::Stream& stream() const { return stream_; }
+
+  // Doubles the batches until the time for one of them stays the same.
+  Difference until_steady(bool& settled) {
+    Difference last{lead_ == 0 ? Measured{} : run(0), run(1)};
+    if (mapping_.arrangement().streams() || batch_is_long()) return last;
+    // A batch's loss to refresh depends on when it starts, so the runs must span many refreshes.
+    const double least_s = 32 * scenario_.hardware.dram.refi_ns * 1e-9;
+    for (uint64_t batches = 1; batches < most_batches; batches *= 2) {
+      const double before = last.seconds();
+      last = {std::move(last.longer), run(2 * batches), static_cast<double>(batches)};
+      const bool spans =
+          !scenario_.hardware.dram.refresh || last.seconds() * last.batches >= least_s;
+      settled = std::abs(last.seconds() - before) <= agreement * last.seconds();
+      if (settled && spans) break;
+    }
+    return last;
+  }
+
+ private:
+  Measured run(uint64_t batches) {
+    progress_.begin("Running the full machine");
+    return machine_.measure([&] {
+      if (scenario_.replay) return driver_.replay(batches);
+      driver_.run(stream_, lead_, batches,
+                  [this](uint64_t done, uint64_t total) { progress_.update(done, total); });
+    });
+  }
+
+  // The next batch overlaps this one by the lag of the pipelines, and by what the queues hold.
+  bool batch_is_long() const {
+    const mapper::Arrangement& a = mapping_.arrangement();
+    const double channels = std::max(1.0, 1.0 * a.pipeline_banks / isa::banks_per_channel);
+    const double operations =
+        static_cast<double>(mapping_.plan().program.limb_operations()) * a.batch;
+    // Without a lead, the lag is not taken out, and must be smaller still.
+    const auto lag = static_cast<double>(stream_.lag() * (lead_ == 0 ? 8 : 1));
+    return operations / channels >= long_batch * scenario_.hardware.queue_depth &&
+           static_cast<double>(stream_.batch_ticks()) >= long_batch * lag;
+  }
+
+  const Scenario& scenario_;
+  const mapper::Mapping& mapping_;
+  Machine& machine_;
+  Progress& progress_;
+  driver::Driver driver_;
+  mapper::Stream stream_;
+  mapper::Tick lead_ = 0;  // by when the last pipeline is well under way
+};
+
+hbm::Counters one_batch(const Difference& runs, double weight) {
+  const auto scaled = [&](uint64_t longer, uint64_t shorter) {
+    const auto more = static_cast<double>(longer - std::min(longer, shorter));
+    return static_cast<uint64_t>(std::llround(more * weight / runs.batches));
+  };
+  hbm::Counters counters = runs.longer.counters;
+  hbm::Counters before = runs.shorter.counters;
+  for (const auto map : counter_maps) {
+    for (auto& [name, count] : counters.*map) count = scaled(count, (before.*map)[name]);
+  }
+  counters.late_bbops = scaled(counters.late_bbops, before.late_bbops);
+  return counters;
+}
+
+// Inside its banks every pipeline does the same, but between them its routes are its own.
+void count_every_route(const MachineTraffic& traffic, hbm::Counters& counters) {
+  for (const isa::LinkInfo& link : isa::links) {
+    const std::string name(link.name);
+    uint64_t& cycles = counters.cycles.at(name);
+    counters.cycles.at("move_busy") += traffic.cycles[index_of(link.route)] - cycles;
+    cycles = traffic.cycles[index_of(link.route)];
+    counters.activity.at(name + "_bits") = traffic.bits[index_of(link.route)];
+  }
+  counters.cycles.at("channel_io_held") = total(traffic.links[index_of(isa::Route::channel_io)]);
+}
+
+// The cycles of the busiest link, which may be one that a sample does not have.
+uint64_t busiest(const MachineTraffic& traffic) {
+  uint64_t most = 0;
+  for (const auto& kind : traffic.links) {
+    for (const MachineTraffic::Held& held : kind) most = std::max(most, total(held));
+  }
+  return most;
+}
+
+host::TimeSpent cpu_time(const Difference& runs, const Steady& steady) {
+  host::TimeSpent cpu = runs.longer.cpu - runs.shorter.cpu;
+  for (const auto& [name, part] : host::uses) {
+    cpu.*part = std::max(0.0, cpu.*part) / runs.batches / steady.inputs;
+  }
+  cpu.bus_s += cpu.issue_s * (1 - steady.sample.issue_share);
+  cpu.issue_s *= steady.sample.issue_share;
+  // Its waits take up the rest of the interval, in the proportions that were measured.
+  const double waits_s = cpu.queue_full_s + cpu.ring_full_s + cpu.waiting_s;
+  double rest_s = steady.interval_s + waits_s;
+  for (const auto& [name, part] : host::uses) rest_s -= cpu.*part;
+  for (double* wait : {&cpu.queue_full_s, &cpu.ring_full_s, &cpu.waiting_s}) {
+    if (waits_s > 0) *wait *= std::max(0.0, rest_s) / waits_s;
+  }
+  return cpu;
+}
+
+}  // namespace
+
+Steady measure_steady(const Scenario& scenario, const mapper::Mapping& mapping,
+                      const Sample& sample, Machine& machine, Progress& progress) {
+  Steady steady;
+  steady.sample = sample;
+  Runs runs(scenario, mapping, sample, machine, progress);
+  const Difference difference = runs.until_steady(steady.settled);
+  steady.usage = runs.stream().usage();
+  steady.inputs = 1.0 * runs.stream().inputs_per_batch() * mapping.arrangement().pipelines;
+  steady.counters = one_batch(difference, sample.weight);
+
+  double seconds = difference.seconds();
+  if (sample.kind != Sample::Kind::whole) {
+    const MachineTraffic traffic(scenario.hardware, mapping.plan(), steady.usage.transfers);
+    count_every_route(traffic, steady.counters);
+    seconds = std::max(seconds,
+                       static_cast<double>(busiest(traffic)) * 1e-6 / scenario.hardware.clock_mhz);
+  }
+  steady.interval_s = seconds / steady.inputs;
+  steady.cpu = cpu_time(difference, steady);
+  add_io(scenario, mapping, machine, steady);
+  return steady;
+}
+
+}  // namespace fhemem::platform

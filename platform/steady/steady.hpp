@@ -1,0 +1,32 @@
+#pragma once
+
+#include "fhemem/platform/machine.hpp"
+#include "fhemem/platform/progress.hpp"
+#include "fhemem/platform/steady/sample.hpp"
+#include "fhemem/sw/mapper/batch.hpp"
+
+// The one place where the interval is worked out. docs/pipelines.md gives the method.
+namespace fhemem::platform {
+
+// The whole machine, full, and with its filling left out.
+struct Steady {
+  Sample sample;
+  bool settled = true;  // longer runs gave the same interval
+  double interval_s = 0;
+
+  double inputs = 1;         // in one batch of every pipeline
+  hbm::Counters counters;    // for those inputs
+  host::TimeSpent cpu;       // for one input, so it adds up to the interval
+  mapper::BatchUsage usage;  // of one pipeline
+
+  // The host's time for one input's ciphertexts and results, and their size.
+  double io_s = 0;
+  double io_bytes = 0;
+  double interval_with_io_s = 0;
+};
+
+// `machine` is that of Sample::machine().
+Steady measure_steady(const Scenario& scenario, const mapper::Mapping& mapping,
+                      const Sample& sample, Machine& machine, Progress& progress);
+
+}  // namespace fhemem::platform

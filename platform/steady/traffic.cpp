@@ -1,0 +1,46 @@
+#include "fhemem/platform/steady/traffic.hpp"
+
+#include <numeric>
+
+#include "fhemem/models/interconnect/link.hpp"
+
+namespace fhemem::platform {
+
+MachineTraffic::MachineTraffic(const hbm::Config& hardware, const mapper::Plan& plan,
+                               const mapper::Transfers& transfers)
+    : ports(plan.geometry.banks()) {
+  const interconnect::LinkTiming timing(hardware.geometry, hardware.links, hardware.clock_mhz);
+  links.fill(std::vector<Held>(size_t{plan.geometry.channels()} * isa::link_numbers));
+  isa::Bbop move{.op = isa::Opcode::move, .log_n = static_cast<uint8_t>(plan.program.log_n)};
+  const uint64_t packet_bytes = interconnect::packet_bytes(move);
+  for (uint32_t pipeline = 0; pipeline < plan.arrangement.pipelines; ++pipeline) {
+    for (const auto& [banks, limbs] : transfers) {
+      const isa::RowAddress to = banks.second * isa::rows_per_bank;
+      move.a = plan.source(banks.first * isa::rows_per_bank, to, pipeline);
+      move.dst = plan.physical(to, pipeline);
+      const size_t route = index_of(timing.route(move));
+      const uint64_t packets = limbs * isa::rows_written(move);
+      const uint64_t held = packets * timing.transfer_cycles(timing.route(move), packet_bytes);
+      bits[route] += 8 * packets * packet_bytes;
+      cycles[route] += held;
+      ports[isa::bank_of(move.a)][route] += held;
+      ports[isa::bank_of(move.dst)][route] += held;
+      timing.for_each_link(move, [&](isa::HeldLink link) {
+        links[index_of(link.kind)][link.channel() * isa::link_numbers + link.number()][route] +=
+            held;
+      });
+    }
+  }
+}
+
+uint64_t total(const MachineTraffic::Held& held) {
+  return std::accumulate(held.begin(), held.end(), uint64_t{0});
+}
+
+uint64_t total(const std::vector<MachineTraffic::Held>& all) {
+  uint64_t sum = 0;
+  for (const MachineTraffic::Held& held : all) sum += total(held);
+  return sum;
+}
+
+}  // namespace fhemem::platform

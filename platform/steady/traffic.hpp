@@ -1,0 +1,29 @@
+#pragma once
+
+#include <vector>
+
+#include "fhemem/isa/links.hpp"
+#include "fhemem/models/hbm/config.hpp"
+#include "fhemem/sw/mapper/placement/timetable.hpp"
+
+namespace fhemem::platform {
+
+// What one batch of every pipeline puts on each link and port of the machine. Pipelines make the
+// same moves, but over different routes. This follows each, so it needs none to be simulated.
+struct MachineTraffic {
+  MachineTraffic(const hbm::Config& hardware, const mapper::Plan& plan,
+                 const mapper::Transfers& transfers);
+
+  // The cycles for which packets hold something, by their route.
+  using Held = isa::ByRoute<uint64_t>;
+
+  isa::ByRoute<uint64_t> bits{};
+  Held cycles{};                          // of all packets, each counted once
+  std::vector<Held> ports;                // by bank
+  isa::ByRoute<std::vector<Held>> links;  // by kind: every number of every channel
+};
+
+uint64_t total(const MachineTraffic::Held& held);
+uint64_t total(const std::vector<MachineTraffic::Held>& all);
+
+}  // namespace fhemem::platform

@@ -1,0 +1,194 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "fhemem/arith/primes.hpp"
+#include "fhemem/models/hbm/bbop_cost.hpp"
+#include "fhemem/models/hbm/timing/rules.hpp"
+#include "fhemem/models/interconnect/link.hpp"
+#include "fhemem/platform/cost/cost.hpp"
+#include "fhemem/platform/scenario/keys.hpp"
+#include "fhemem/platform/warnings/causes.hpp"
+#include "fhemem/support/error.hpp"
+
+namespace fhemem::platform {
+namespace {
+
+constexpr std::string_view same_cycles =
+    "in whole cycles of hardware.clock_mhz that is the same as its default";
+
+bool is_one_of(std::string_view name, std::initializer_list<std::string_view> names) {
+  return std::ranges::count(names, name) != 0;
+}
+
+uint8_t log_n_of(const Change& change) {
+  return static_cast<uint8_t>(change.evidence.mapping != nullptr ? change.with.ckks.log_n : 16);
+}
+
+// Whether any kind of bbop that the run used takes another time with the setting than without.
+bool slows_or_speeds_a_bbop(const Change& change) {
+  const uint8_t log_n = log_n_of(change);
+  const mapper::Mapping* mapping = change.evidence.mapping;
+  const uint64_t q = mapping != nullptr ? mapping->modulus(0)
+                                        : arith::choose_primes(log_n, std::array{58},
+                                                               arith::PrimeKind::friendly)[0];
+  const isa::RowAddress next_set =
+      change.with.hardware.geometry.address(0, isa::LimbShape{log_n}.subarrays(), 0);
+  for (const isa::OpcodeInfo& row : isa::opcodes) {
+    if (!works_on_limbs(row.op) || change.counters().bbops.at(std::string(row.name)) == 0) continue;
+    const bool plain = row.imm == isa::Immediate::unused || row.imm == isa::Immediate::rows;
+    const isa::Bbop bbop{.op = row.op,
+                         .log_n = log_n,
+                         .a = has_modulus(row.op) ? 0 : next_set,
+                         .b = has_second_source(row.op) ? 32U : 0U,
+                         .modulus = has_modulus(row.op) ? q : 0,
+                         .imm = plain ? 0U : 5U};
+    try {
+      if (phase_cycles(change.with.hardware, bbop) != phase_cycles(change.without.hardware, bbop))
+        return true;
+    } catch (const InputError&) {
+      return true;  // the other settings are possible only with this one
+    }
+  }
+  return false;
+}
+
+bool used(const Change& change, const isa::LinkInfo& link) {
+  const hbm::Counters::Map& cycles = change.counters().cycles;
+  return cycles.at(link.route == isa::Route::channel_io ? "channel_io_held"
+                                                        : std::string(link.name)) != 0;
+}
+
+std::string port_cause(const Change& change) {
+  const hbm::Config& hardware = change.with.hardware;
+  const isa::LinkInfo* fastest = nullptr;
+  for (const isa::LinkInfo& link : isa::links) {
+    if (change.counters().cycles.at(std::string(link.name)) == 0) continue;
+    const isa::LinkInfo& pace = info(slowest_link(hardware.links, link.route));
+    if (fastest == nullptr ||
+        gb_s(hardware.links, pace.route) > gb_s(hardware.links, fastest->route)) {
+      fastest = &pace;
+    }
+  }
+  if (fastest == nullptr) return "no limb moves between banks";
+  const double most = gb_s(hardware.links, fastest->route);
+  const double port = port_gb_s(hardware.links, hardware.clock_mhz);
+  if (port <= most) return "";
+  return fmt::format(
+      "of the port's {:g} GB/s no route in use carries more than {:g}, which is set by {}", port,
+      most, rate_key(*fastest));
+}
+
+std::string rate_cause(const hbm::Config& hardware, const isa::LinkInfo& link) {
+  const double rate = gb_s(hardware.links, link.route);
+  const double port = port_gb_s(hardware.links, hardware.clock_mhz);
+  const double io = gb_s(hardware.links, isa::Route::channel_io);
+  std::string caps;
+  if (port < rate) {
+    caps = fmt::format(
+        "a bank's port carries only {:g} GB/s (hardware.links.port_bits at this clock)", port);
+  }
+  if (link.outer && io < rate) {
+    caps += fmt::format("{}the channel IO on the way carries only {:g} GB/s ({})",
+                        caps.empty() ? "" : ", and ", io, rate_key(info(isa::Route::channel_io)));
+  }
+  return caps;
+}
+
+// Whether a packet takes as long with the setting as without, on every route in use.
+bool same_packets(const Change& change) {
+  const auto timing = [](const hbm::Config& hardware) {
+    return interconnect::LinkTiming(hardware.geometry, hardware.links, hardware.clock_mhz);
+  };
+  const interconnect::LinkTiming with = timing(change.with.hardware);
+  const interconnect::LinkTiming without = timing(change.without.hardware);
+  const uint32_t bytes = interconnect::packet_bytes({.log_n = log_n_of(change)});
+  return std::ranges::all_of(isa::links, [&](const isa::LinkInfo& link) {
+    return change.counters().cycles.at(std::string(link.name)) == 0 ||
+           (with.latency(link.route) == without.latency(link.route) &&
+            with.transfer_cycles(link.route, bytes) == without.transfer_cycles(link.route, bytes));
+  });
+}
+
+}  // namespace
+
+std::string timing_cause(const Change& change) {
+  constexpr std::string_view table = "hardware.dram.";
+  const hbm::Config& hardware = change.with.hardware;
+  if (change.key == "hardware.switch_setup_cycles") {
+    return slows_or_speeds_a_bbop(change) ? "" : "longer commands beside it hide that time";
+  }
+  if (!change.key.starts_with(table) || change.key == "hardware.dram.refresh") return "";
+  const std::string_view name = change.key.substr(table.size());
+  if (is_one_of(name, {"rfc_ns", "refi_ns"}) && !hardware.dram.refresh) {
+    return "hardware.dram.refresh is false";
+  }
+  if (name == "refi_ns") return "";  // it changes the power of refresh in any case
+  if (is_one_of(name, {"rrd_ns", "faw_ns"}) &&
+      hardware.activation_limit == hbm::ActivationLimit::exempt) {
+    return "hardware.activation_limit is exempt, so only the host's accesses obey it";
+  }
+  if (is_one_of(name, {"cl_ns", "cwl_ns", "ccd_short_ns", "ccd_long_ns", "wtr_short_ns",
+                       "wtr_long_ns"})) {
+    return "only the host's accesses obey it, and no bbop or move between banks";
+  }
+  if (name == "aspect_ratio_exponent" && hardware.geometry.aspect_ratio == 1) {
+    return "hardware.aspect_ratio is 1";
+  }
+  if (hbm::Timings(hardware) == hbm::Timings(change.without.hardware))
+    return std::string(same_cycles);
+  return slows_or_speeds_a_bbop(change)
+             ? ""
+             : "every bbop waits longer for other timings, which hide it";
+}
+
+std::string link_cause(const Change& change) {
+  const hbm::Config& hardware = change.with.hardware;
+  if (change.key == "hardware.links.port_bits") return port_cause(change);
+  for (const isa::LinkInfo& link : isa::links) {
+    const bool is_rate = change.key == rate_key(link);
+    if (!is_rate && change.key != latency_key(link)) continue;
+    if (link.route == isa::Route::chain && !hardware.links.bank_chain)
+      return "hardware.bank_chain is false";
+    if (std::string cause = is_rate ? rate_cause(hardware, link) : ""; !cause.empty()) return cause;
+    if (!used(change, link)) return fmt::format("no move between banks takes {}", link.description);
+    if (!same_packets(change)) return "";
+    return is_rate ? "a slower part of each route, or the rounding to whole cycles, leaves its "
+                     "packets as they were"
+                   : std::string(same_cycles);
+  }
+  return "";
+}
+
+std::string cost_cause(const Change& change) {
+  const hbm::Pim pim = change.with.hardware.pim;
+  if (change.key.starts_with("hardware.baseline.")) {
+    const hbm::Pim owner = change.key.starts_with("hardware.baseline.simdram") ? hbm::Pim::simdram
+                           : change.key.starts_with("hardware.baseline.drisa")
+                               ? hbm::Pim::drisa_logic
+                               : hbm::Pim::fimdram;
+    if (pim == owner) return "";
+    return "it belongs to another design than hardware.pim=" +
+           std::get<std::string>(value_of(change.with, "hardware.pim"));
+  }
+  if (change.key == "hardware.adder_width" && pim != hbm::Pim::fhemem) {
+    return "hardware.pim names a design that has no such adders";
+  }
+  const auto assess = [&](const Scenario& scenario) {
+    return cost::assess(scenario.hardware, scenario.cost, change.counters(), 1, 1);
+  };
+  if (change.key == "hardware.energy.density_limit_w_per_cm2") {
+    return "it decides only the report's verdict, and the model does not throttle";
+  }
+  if (change.key.starts_with("hardware.energy.") &&
+      assess(change.with).energy_j.total() == assess(change.without).energy_j.total()) {
+    return "nothing that this machine does for an input is charged by it";
+  }
+  if (change.key.starts_with("hardware.area.") &&
+      assess(change.with).area_mm2 == assess(change.without).area_mm2) {
+    return "this machine has no part that is sized by it";
+  }
+  return "";
+}
+
+}  // namespace fhemem::platform

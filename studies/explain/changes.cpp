@@ -1,0 +1,95 @@
+#include "fhemem/studies/explain/changes.hpp"
+
+#include <algorithm>
+
+#include "fhemem/platform/scenario/keys.hpp"
+
+namespace fhemem::explain {
+namespace {
+
+using platform::Scenario;
+using platform::Value;
+
+constexpr const char* port_key = "hardware.links.port_bits";
+
+class Changes {
+ public:
+  explicit Changes(const Scenario& scenario) : scenario_(scenario) {}
+
+  // Doubles each key, or halves it if it is a time.
+  void add(std::string what, const std::vector<std::string>& keys, bool has_area) {
+    Change change{std::move(what), {}, has_area};
+    for (const std::string& key : keys) {
+      const Value value = platform::value_of(scenario_, key);
+      if (const auto* count = std::get_if<int64_t>(&value)) {
+        change.settings.emplace_back(key, 2 * *count);
+      } else if (const double real = std::get<double>(value); real != 0) {
+        change.settings.emplace_back(key, real * (key.ends_with("_ns") ? 0.5 : 2));
+      }
+    }
+    const auto same = [&](const Change& other) { return other.settings == change.settings; };
+    if (!change.settings.empty() && std::ranges::none_of(all, same))
+      all.push_back(std::move(change));
+  }
+
+  std::vector<Change> all;
+
+ private:
+  const Scenario& scenario_;
+};
+
+// Each link alone, then with the parts of its route that would cap it, and then all together.
+void add_links(const hbm::Config& hardware, Changes& changes) {
+  const isa::LinkConfig& rates = hardware.links;
+  const isa::LinkInfo& io = info(isa::Route::channel_io);
+  changes.add("bank port", {port_key}, true);
+  std::vector<std::string> every = {port_key};
+  for (const isa::LinkInfo& link : isa::links) {
+    if (link.route == isa::Route::chain && !rates.bank_chain) continue;
+    if (link.route == isa::Route::stack_link && hardware.geometry.stacks == 1) continue;
+    std::string what(link.name);
+    std::vector<std::string> keys = {platform::rate_key(link)};
+    every.push_back(keys[0]);
+    changes.add(what, keys, false);
+    const double twice = 2 * gb_s(rates, link.route);
+    if (link.outer && gb_s(rates, io.route) < twice) {
+      keys.push_back(platform::rate_key(io));
+      what += ", " + std::string(io.name);
+    }
+    if (port_gb_s(rates, hardware.clock_mhz) < twice) {
+      keys.emplace_back(port_key);
+      what += " and port";
+    }
+    changes.add(what, keys, false);
+  }
+  changes.add("all links and port", every, false);
+}
+
+}  // namespace
+
+std::vector<std::string> Change::set() const {
+  std::vector<std::string> texts;
+  for (const auto& [key, value] : settings) texts.push_back(key + '=' + platform::to_toml(value));
+  return texts;
+}
+
+std::vector<Change> doublings(const Scenario& scenario) {
+  const hbm::Config& hardware = scenario.hardware;
+  Changes changes(scenario);
+  changes.add("stacks", {"hardware.stacks"}, true);
+  changes.add("subarrays", {"hardware.aspect_ratio"}, true);
+  if (hardware.pim == hbm::Pim::fhemem) changes.add("adders", {"hardware.adder_width"}, true);
+  changes.add("clock", {"hardware.clock_mhz"}, false);
+  add_links(hardware, changes);
+  if (hardware.activation_limit != hbm::ActivationLimit::exempt) {
+    changes.add("activation window", {"hardware.dram.rrd_ns", "hardware.dram.faw_ns"}, false);
+  }
+  changes.add("queues", {"hardware.queue_depth"}, false);
+  // The host is no part of the area.
+  const bool ring = scenario.host.submission == host::Submission::ring;
+  changes.add("host CPU", {ring ? "host.ring_write_ns" : "host.bbop_issue_ns"}, true);
+  changes.add("host bus and DMA", {"host.bus_gb_s", "host.posted_writes", "host.dma_lanes"}, true);
+  return std::move(changes.all);
+}
+
+}  // namespace fhemem::explain
