@@ -53,8 +53,8 @@ void add_io(const Scenario& scenario, const mapper::Mapping& mapping, Machine& m
   // Either the host, which also posts the bbops, is never idle, or a turn never waits for it.
   const double turn =
       1.0 * pipelines_per_turn(scenario, plan.arrangement) / plan.arrangement.pipelines;
-  steady.interval_with_io_s = std::max(steady.io_s + steady.cpu.issue_s + steady.cpu.bus_s,
-                                       steady.interval_s + turn * steady.io_s);
+  steady.interval_with_io_s =
+      std::max(steady.io_s + steady.posting_s, steady.interval_s + turn * steady.io_s);
 }
 
 }  // namespace fhemem::platform

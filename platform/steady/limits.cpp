@@ -30,8 +30,7 @@ class Resources {
       add_between_banks(link.resource, traffic.links[index_of(link.route)],
                         geometry.channels() * links_per_channel(link));
     }
-    const double host_s = steady.cpu.issue_s + steady.cpu.bus_s;
-    all.push_back({"host", host_s, host_s, "host"});
+    all.push_back({"host", steady.posting_s, steady.posting_s, "host"});
   }
 
   std::vector<Resource> all;

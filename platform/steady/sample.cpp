@@ -84,6 +84,17 @@ std::string_view name(Kind kind) {
   return kind == Kind::whole ? "whole" : kind == Kind::symmetric ? "symmetric" : "estimate";
 }
 
+double issue_ns(const host::Config& host) {
+  return host.submission == host::Submission::ring ? host.ring_write_ns : host.bbop_issue_ns;
+}
+
+double post_ns(const host::Config& host) {
+  const double bus_ns = isa::bbop_bytes / host.bus_gb_s;
+  const double own_ns = std::max(issue_ns(host), bus_ns);
+  if (host.submission == host::Submission::ring) return own_ns;
+  return std::max(own_ns, (issue_ns(host) + bus_ns + host.bus_latency_ns) / host.posted_writes);
+}
+
 Sample choose_sample(const Scenario& scenario, const mapper::Mapping& mapping) {
   const mapper::Arrangement& a = mapping.arrangement();
   Sample sample = choose_pipelines(scenario, mapping);
@@ -93,16 +104,7 @@ Sample choose_sample(const Scenario& scenario, const mapper::Mapping& mapping) {
                              [island = pipelines_per_island(a)](uint32_t p) { return p % island; });
   }
   if (sample.pipelines.size() == a.pipelines) return {Kind::whole, std::move(sample.pipelines)};
-
-  const host::Config& host = scenario.host;
-  const bool ring = host.submission == host::Submission::ring;
-  const double issue_ns = ring ? host.ring_write_ns : host.bbop_issue_ns;
-  const double bus_ns = isa::bbop_bytes / host.bus_gb_s;
-  const double posted_ns =
-      ring ? 0 : (issue_ns + bus_ns + host.bus_latency_ns) / host.posted_writes;
   sample.weight = static_cast<double>(a.pipelines) / static_cast<double>(sample.pipelines.size());
-  sample.post_ns = std::max({issue_ns, bus_ns, posted_ns});
-  sample.issue_share = issue_ns / sample.post_ns;
   return sample;
 }
 
@@ -116,7 +118,7 @@ Scenario Sample::machine(Scenario scenario) const {
   if (kind == Kind::whole) return scenario;
 
   hardware.queue_depth /= queue_sharers;
-  host.bbop_issue_ns = host.ring_write_ns = weight * post_ns;
+  host.bbop_issue_ns = host.ring_write_ns = weight * post_ns(host);
   // That time includes the wait for the bus, so there must be enough writes not to wait again.
   const double crossing_ns = isa::bbop_bytes / host.bus_gb_s + host.bus_latency_ns;
   host.posted_writes = static_cast<uint32_t>(

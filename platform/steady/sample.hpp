@@ -20,9 +20,6 @@ struct Sample {
   std::vector<uint32_t> pipelines;  // in the order in which the host serves them
   double weight = 1;                // how many pipelines each stands for
   uint32_t queue_sharers = 1;       // 2 if each controller has an image of its sample too
-  // The host's time for a bbop, and how much of that is the CPU's own and not the bus's.
-  double post_ns = 0;
-  double issue_share = 1;
 
   // The machine that gives these pipelines their share of the host and of the queues. It carries no
   // data, and records nothing.
@@ -30,6 +27,10 @@ struct Sample {
 };
 
 std::string_view name(Sample::Kind kind);
+
+// The least time from one bbop to the next: the CPU's own, or that of its writes on the bus.
+double post_ns(const host::Config& host);
+double issue_ns(const host::Config& host);  // the CPU's own
 
 // docs/pipelines.md has the rules, and why they hold.
 Sample choose_sample(const Scenario& scenario, const mapper::Mapping& mapping);

@@ -1,6 +1,7 @@
 #include "fhemem/platform/steady/steady.hpp"
 
 #include <cmath>
+#include <set>
 
 #include "fhemem/platform/steady/io.hpp"
 #include "fhemem/platform/steady/traffic.hpp"
@@ -124,13 +125,36 @@ uint64_t busiest(const MachineTraffic& traffic) {
   return most;
 }
 
-host::TimeSpent cpu_time(const Difference& runs, const Steady& steady) {
+// How many bbops the host posts for one batch of every pipeline.
+double posts(const Scenario& scenario, const mapper::Arrangement& a, const MachineTraffic& traffic,
+             const hbm::Counters& counters) {
+  uint64_t count = 0;
+  if (!scenario.replay) {
+    for (const auto& [name, bbops] : counters.bbops) count += bbops;
+    return static_cast<double>(count + traffic.moves_between_channels);
+  }
+  // One for each channel that has a list.
+  const uint32_t computing = a.units * a.unit_banks;
+  std::set<uint32_t> channels;
+  for (uint32_t bank = 0; bank < traffic.ports.size(); ++bank) {
+    const bool computes =
+        bank < a.pipelines * a.pipeline_banks && bank % a.pipeline_banks < computing;
+    if (computes || total(traffic.ports[bank]) != 0) channels.insert(bank / isa::banks_per_channel);
+  }
+  return static_cast<double>(channels.size());
+}
+
+host::TimeSpent cpu_time(const Difference& runs, const host::Config& host, const Steady& steady) {
   host::TimeSpent cpu = runs.longer.cpu - runs.shorter.cpu;
   for (const auto& [name, part] : host::uses) {
     cpu.*part = std::max(0.0, cpu.*part) / runs.batches / steady.inputs;
   }
-  cpu.bus_s += cpu.issue_s * (1 - steady.sample.issue_share);
-  cpu.issue_s *= steady.sample.issue_share;
+  if (steady.sample.kind != Sample::Kind::whole) {
+    // A sample's CPU was slowed by the bus's time as well as by the other pipelines.
+    const double own = issue_ns(host) / post_ns(host);
+    cpu.bus_s += cpu.issue_s * (1 - own);
+    cpu.issue_s *= own;
+  }
   // Its waits take up the rest of the interval, in the proportions that were measured.
   const double waits_s = cpu.queue_full_s + cpu.ring_full_s + cpu.waiting_s;
   double rest_s = steady.interval_s + waits_s;
@@ -154,14 +178,19 @@ Steady measure_steady(const Scenario& scenario, const mapper::Mapping& mapping,
   steady.counters = one_batch(difference, sample.weight);
 
   double seconds = difference.seconds();
+  const MachineTraffic traffic(scenario.hardware, mapping.plan(), steady.usage.transfers);
   if (sample.kind != Sample::Kind::whole) {
-    const MachineTraffic traffic(scenario.hardware, mapping.plan(), steady.usage.transfers);
     count_every_route(traffic, steady.counters);
     seconds = std::max(seconds,
                        static_cast<double>(busiest(traffic)) * 1e-6 / scenario.hardware.clock_mhz);
   }
   steady.interval_s = seconds / steady.inputs;
-  steady.cpu = cpu_time(difference, steady);
+  steady.cpu = cpu_time(difference, scenario.host, steady);
+  steady.posting_s = posts(scenario, mapping.arrangement(), traffic, steady.counters) *
+                     post_ns(scenario.host) * 1e-9 / steady.inputs;
+  if (scenario.host.submission == host::Submission::ring) {
+    steady.posting_s = std::max(steady.posting_s, steady.cpu.issue_s);  // with its doorbells
+  }
   add_io(scenario, mapping, machine, steady);
   return steady;
 }

@@ -17,6 +17,7 @@ struct Steady {
   double inputs = 1;         // in one batch of every pipeline
   hbm::Counters counters;    // for those inputs
   host::TimeSpent cpu;       // for one input, so it adds up to the interval
+  double posting_s = 0;      // what the host needs at least to post one input's bbops
   mapper::BatchUsage usage;  // of one pipeline
 
   // The host's time for one input's ciphertexts and results, and their size.

@@ -23,6 +23,7 @@ MachineTraffic::MachineTraffic(const hbm::Config& hardware, const mapper::Plan& 
       const uint64_t held = packets * timing.transfer_cycles(timing.route(move), packet_bytes);
       bits[route] += 8 * packets * packet_bytes;
       cycles[route] += held;
+      if (isa::channel_of(move.a) != isa::channel_of(move.dst)) moves_between_channels += limbs;
       ports[isa::bank_of(move.a)][route] += held;
       ports[isa::bank_of(move.dst)][route] += held;
       timing.for_each_link(move, [&](isa::HeldLink link) {

@@ -18,7 +18,8 @@ struct MachineTraffic {
   using Held = isa::ByRoute<uint64_t>;
 
   isa::ByRoute<uint64_t> bits{};
-  Held cycles{};                          // of all packets, each counted once
+  Held cycles{};  // of all packets, each counted once
+  uint64_t moves_between_channels = 0;
   std::vector<Held> ports;                // by bank
   isa::ByRoute<std::vector<Held>> links;  // by kind: every number of every channel
 };

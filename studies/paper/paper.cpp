@@ -49,6 +49,14 @@ Evaluation publish(std::vector<sweep::Result> points, const sweep::Options& opti
       fmt::format("{} of {} runs have finished, all by the fhemem whose SHA-256 begins {}.",
                   std::ranges::count(points, sweep::Status::done, &sweep::Result::status),
                   points.size(), build);
+  const auto estimates = std::ranges::count_if(points, [](const sweep::Result& point) {
+    const sweep::Field* sample = sweep::find(point.figures, "mapping.sample");
+    return sample != nullptr && sample->value == "estimate";
+  });
+  if (estimates != 0) {
+    provenance +=
+        fmt::format(" In {} of them the interval is an estimate from a few pipelines.", estimates);
+  }
   if (const std::string drawing = this_build(options); drawing != build) {
     provenance += fmt::format(
         " They were redrawn by another build, {}, whose own results may differ.", drawing);

@@ -45,6 +45,16 @@ void add_ablations(Plan& plan, std::string_view assumptions,
   }
 }
 
+// Hundreds of long runs with every pipeline would take a day. So those that pass constants on have
+// only three, but for the headline ones. Their reports say that they are estimates.
+bool is_estimated(const Case& run) {
+  const bool deep =
+      run.workload == "helr" || run.workload == "resnet20" || run.workload == "sorting";
+  if (run.assumptions == "strict")
+    return deep || run.workload == "bootstrap" || run.workload == "lola-cifar";
+  return deep && run.name() != Case{run.workload, arx4}.name();
+}
+
 sweep::Point point(const Case& run, int stages) {
   platform::Assignments overrides;
   std::vector<std::string> settings = run.settings();
@@ -52,6 +62,7 @@ sweep::Point point(const Case& run, int stages) {
                           {"configuration", run.config.name()},
                           {"assumptions", std::string(run.assumptions)},
                           {"variant", std::string(run.variant)}};
+  if (is_estimated(run)) settings.emplace_back("mapping.simulated_pipelines=3");
   if (stages != 0) {
     settings.push_back(fmt::format("workload.stages={}", stages));
     labels.push_back({"stages", std::to_string(stages), false});

@@ -94,8 +94,8 @@ TEST(Paper, QuickIsTheHeadlineConfigurationsOnTwoWorkloads) {
 }
 
 TEST(Paper, Base0LacksTheChainAsWellAsFriendlyModuli) {
-  const Scenario scenario = points({{"helr", arx2, "strict", "base0"}}).at(0).scenario;
-  const std::string toml = to_toml(scenario);
+  const platform::Scenario scenario = points({{"helr", arx2, "strict", "base0"}}).at(0).scenario;
+  const std::string toml = platform::to_toml(scenario);
   for (const char* line : {"friendly_moduli = false", "bank_chain = false", "aspect_ratio = 2",
                            "adder_width = 2048", "shared_command_bus = true", "load-save"}) {
     EXPECT_THAT(toml, HasSubstr(line));

@@ -40,13 +40,24 @@ void PathTracker::open(JobId id, JobId oldest) {
   node.oldest = oldest;
   node.path = entry_;
   node.earlier.clear();
-  node.holds.clear();
+  node.holds = {};
   node.producers = {};
   node.overwrites = 0;
 }
 
 void PathTracker::hold(Cause resource, uint32_t first, uint32_t count) {
-  at(newest_).holds.push_back({resource, first, first + count});
+  Footprint& holds = at(newest_).holds;
+  if (resource == Cause::set) {
+    *std::ranges::find(holds.sets, Footprint::none) = first;
+  } else if (resource == Cause::mdls) {
+    const size_t stretch = holds.mdls_end[0] == 0 ? 0 : 1;
+    holds.mdls_first[stretch] = first;
+    holds.mdls_end[stretch] = first + count;
+  } else if (resource == Cause::hdl_switches) {
+    holds.hdl_switches = first;
+  } else {
+    holds.links |= uint64_t{1} << first;
+  }
 }
 
 void PathTracker::close(const Job& job) {
@@ -83,15 +94,23 @@ void PathTracker::note_rows(Node& node, const Job& job) {
 // A link is held for as long as the slowest part of the route takes, so that part is the cause. Two
 // transfers that meet only in a bank meet at its port.
 std::optional<Cause> PathTracker::shared_resource(const Node& earlier, const Node& later) {
-  std::optional<Cause> in_bank;
-  for (const Range& x : earlier.holds) {
-    for (const Range& y : later.holds) {
-      if (x.kind != y.kind || x.end <= y.first || y.end <= x.first) continue;
-      if (x.kind >= Cause::first_link) return earlier.doing;
-      in_bank = std::min(x.kind, in_bank.value_or(x.kind));
-    }
+  const Footprint& x = earlier.holds;
+  const Footprint& y = later.holds;
+  if ((x.links & y.links) != 0) return earlier.doing;
+  bool set = false;
+  bool mdls = false;
+  for (const uint32_t own : x.sets) {
+    set |=
+        (own != Footprint::none) & ((own == y.sets[0]) | (own == y.sets[1]) | (own == y.sets[2]));
   }
-  return in_bank && earlier.is_transfer && later.is_transfer ? Cause::port : in_bank;
+  for (size_t i = 0; i < 4; ++i) {
+    mdls |= (x.mdls_first[i / 2] < y.mdls_end[i % 2]) & (y.mdls_first[i % 2] < x.mdls_end[i / 2]);
+  }
+  if (set || mdls) {
+    return earlier.is_transfer && later.is_transfer ? Cause::port : set ? Cause::set : Cause::mdls;
+  }
+  const bool switches = x.hdl_switches != Footprint::none && x.hdl_switches == y.hdl_switches;
+  return switches ? std::optional(Cause::hdl_switches) : std::nullopt;
 }
 
 PathTracker::Reason PathTracker::reason(const Node& earlier, const Node& later) {
@@ -130,8 +149,14 @@ void PathTracker::resolve(Node& node, Cycle start, Cycle duration) {
 // fitted. It waited through that gap only because each resource serves its users in order.
 bool PathTracker::overtake(Node& node, const Node& blocker, Cycle start, Cycle duration) {
   constexpr int reach = 16;  // jobs
+  Cycle ready = node.path.to;
+  for (const JobId id :
+       {node.producers[0], node.producers[1], node.producers[2], node.overwrites}) {
+    if (const Node* needed = find(id); needed != nullptr && needed != &node)
+      ready = std::max(ready, needed->end);
+  }
   Cycle busy_from = start;
-  for (int step = 0; step < reach && busy_from - node.path.to >= duration; ++step) {
+  for (int step = 0; step < reach && busy_from - ready >= duration; ++step) {
     const auto latest = std::ranges::max_element(frontier_, {}, &Node::end);
     const Node* user = latest != frontier_.end() ? *latest : nullptr;
     if (busy_from < start && (user == nullptr || busy_from - user->end >= duration)) {
@@ -144,9 +169,11 @@ bool PathTracker::overtake(Node& node, const Node& blocker, Cycle start, Cycle d
     if (user == nullptr || !reason(*user, node).is_contention) return false;
     std::erase(frontier_, user);
     busy_from = std::min(busy_from, user->path.to);
+    if (busy_from - ready < duration) return false;
     for (const JobId id : user->earlier) {
       const Node* before = find(id);
-      if (before != nullptr && shared_resource(*before, node)) frontier_.push_back(before);
+      if (before != nullptr && before->end >= ready && shared_resource(*before, node))
+        frontier_.push_back(before);
     }
   }
   return false;

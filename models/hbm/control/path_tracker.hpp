@@ -35,11 +35,15 @@ class PathTracker {
   void finish(const Job& job);
 
  private:
-  // Neighbouring resources of one kind.
-  struct Range {
-    Cause kind;
-    uint32_t first;
-    uint32_t end;
+  // The resources that a job holds, by their numbers in the dispatcher. A transfer may have two
+  // stretches of MDL.
+  struct Footprint {
+    static constexpr uint32_t none = UINT32_MAX;
+    std::array<uint32_t, 3> sets{none, none, none};
+    std::array<uint32_t, 2> mdls_first{};
+    std::array<uint32_t, 2> mdls_end{};
+    uint32_t hdl_switches = none;
+    uint64_t links = 0;
   };
   struct Node {
     JobId id = 0;
@@ -49,7 +53,7 @@ class PathTracker {
     Cause doing = Cause::data;
     bool is_transfer = false;
     std::vector<JobId> earlier;
-    std::vector<Range> holds;
+    Footprint holds;
     std::array<JobId, 3> producers{};  // of its operands
     JobId overwrites = 0;              // the last to use the rows of its result
   };
