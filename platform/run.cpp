@@ -94,7 +94,7 @@ class Timer final : public runtime::Observer {
 // which they work together, unless the scenario asks for a number.
 uint32_t pipelines_with_data(const Scenario& scenario, const mapper::Arrangement& arrangement) {
   if (scenario.simulated_pipelines != 0) return scenario.simulated_pipelines;
-  return std::max(3U, pipelines_per_island(arrangement) + 1);
+  return std::max(3U, arrangement.island() + 1);
 }
 
 }  // namespace

@@ -10,7 +10,7 @@ namespace {
 constexpr uint64_t timed_bytes = uint64_t{4} << 20;
 
 uint32_t pipelines_per_turn(const Scenario& scenario, const mapper::Arrangement& a) {
-  const uint32_t island = pipelines_per_island(a);
+  const uint32_t island = a.island();
   if (a.relays() || a.pipelines < 2 * island) return a.pipelines;
   // Enough to give each lane two bursts of a transfer, but no more than half the machine.
   const uint32_t bursts_per_island = std::min(island, 2U);

@@ -1,7 +1,6 @@
 #include "fhemem/platform/steady/sample.hpp"
 
 #include <cmath>
-#include <numeric>
 #include <set>
 
 #include "fhemem/sw/mapper/placement/fanout.hpp"
@@ -11,10 +10,6 @@ namespace {
 
 using Kind = Sample::Kind;
 using Pipelines = std::vector<uint32_t>;
-
-uint32_t pipelines_in(uint32_t banks, const mapper::Arrangement& a) {
-  return banks / std::gcd(banks, a.pipeline_banks);
-}
 
 // One of each kind among the groups of so many pipelines. Groups differ only where the edge of a
 // stack cuts through them. A last group with fewer pipelines holds up none of the full ones.
@@ -50,7 +45,7 @@ bool too_long_whole(const Scenario& scenario, const mapper::Mapping& mapping) {
 
 Sample choose_pipelines(const Scenario& scenario, const mapper::Mapping& mapping) {
   const mapper::Arrangement& a = mapping.arrangement();
-  const uint32_t island = pipelines_per_island(a);
+  const uint32_t island = a.island();
   // Rings share the bus in bursts, which come at different times for different channels.
   const bool independent = !a.relays() && scenario.host.submission != host::Submission::ring;
   if (const uint32_t asked = scenario.simulated_pipelines; asked != 0) {
@@ -60,7 +55,7 @@ Sample choose_pipelines(const Scenario& scenario, const mapper::Mapping& mapping
             mapper::first_pipelines(std::min(asked, a.pipelines))};
   }
   if (independent) {
-    const uint32_t half = pipelines_in(isa::banks_per_pseudo_channel, a);
+    const uint32_t half = a.pipelines_in(isa::banks_per_pseudo_channel);
     const bool halves = a.pipeline_banks <= isa::banks_per_pseudo_channel &&
                         a.pipelines >= island && !scenario.replay &&
                         scenario.hardware.queue_depth % 2 == 0;
@@ -75,10 +70,6 @@ Sample choose_pipelines(const Scenario& scenario, const mapper::Mapping& mapping
 }
 
 }  // namespace
-
-uint32_t pipelines_per_island(const mapper::Arrangement& arrangement) {
-  return pipelines_in(isa::banks_per_channel, arrangement);
-}
 
 std::string_view name(Kind kind) {
   return kind == Kind::whole ? "whole" : kind == Kind::symmetric ? "symmetric" : "estimate";
@@ -98,11 +89,6 @@ double post_ns(const host::Config& host) {
 Sample choose_sample(const Scenario& scenario, const mapper::Mapping& mapping) {
   const mapper::Arrangement& a = mapping.arrangement();
   Sample sample = choose_pipelines(scenario, mapping);
-  if (!a.relays()) {
-    // The islands take turns, so that a full queue holds all of them up alike.
-    std::ranges::stable_sort(sample.pipelines, {},
-                             [island = pipelines_per_island(a)](uint32_t p) { return p % island; });
-  }
   if (sample.pipelines.size() == a.pipelines) return {Kind::whole, std::move(sample.pipelines)};
   sample.weight = static_cast<double>(a.pipelines) / static_cast<double>(sample.pipelines.size());
   return sample;

@@ -17,9 +17,9 @@ struct Sample {
   };
 
   Kind kind = Kind::whole;
-  std::vector<uint32_t> pipelines;  // in the order in which the host serves them
-  double weight = 1;                // how many pipelines each stands for
-  uint32_t queue_sharers = 1;       // 2 if each controller has an image of its sample too
+  std::vector<uint32_t> pipelines;
+  double weight = 1;           // how many pipelines each stands for
+  uint32_t queue_sharers = 1;  // 2 if each controller has an image of its sample too
 
   // The machine that gives these pipelines their share of the host and of the queues. It carries no
   // data, and records nothing.
@@ -34,8 +34,5 @@ double issue_ns(const host::Config& host);  // the CPU's own
 
 // docs/pipelines.md has the rules, and why they hold.
 Sample choose_sample(const Scenario& scenario, const mapper::Mapping& mapping);
-
-// The pipelines that have some channels to themselves.
-uint32_t pipelines_per_island(const mapper::Arrangement& arrangement);
 
 }  // namespace fhemem::platform

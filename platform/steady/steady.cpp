@@ -133,7 +133,10 @@ double posts(const Scenario& scenario, const mapper::Arrangement& a, const Machi
     for (const auto& [name, bbops] : counters.bbops) count += bbops;
     return static_cast<double>(count + traffic.moves_between_channels);
   }
-  // One for each channel that has a list.
+  // One for each channel that has a list, and the waits between beats.
+  for (const isa::OpcodeInfo& row : isa::opcodes) {
+    if (is_synchronisation(row.op)) count += counters.bbops.at(std::string(row.name));
+  }
   const uint32_t computing = a.units * a.unit_banks;
   std::set<uint32_t> channels;
   for (uint32_t bank = 0; bank < traffic.ports.size(); ++bank) {
@@ -141,7 +144,7 @@ double posts(const Scenario& scenario, const mapper::Arrangement& a, const Machi
         bank < a.pipelines * a.pipeline_banks && bank % a.pipeline_banks < computing;
     if (computes || total(traffic.ports[bank]) != 0) channels.insert(bank / isa::banks_per_channel);
   }
-  return static_cast<double>(channels.size());
+  return static_cast<double>(count + channels.size());
 }
 
 host::TimeSpent cpu_time(const Difference& runs, const host::Config& host, const Steady& steady) {

@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 #include "fhemem/arith/primes.hpp"
 #include "fhemem/models/hbm/bbop_cost.hpp"
@@ -17,6 +19,8 @@ namespace {
 constexpr std::string_view same_cycles =
     "in whole cycles of hardware.clock_mhz that is the same as its default";
 
+constexpr std::string_view hidden = "other timings hide it, so that no bbop's time changes by 1%";
+
 bool is_one_of(std::string_view name, std::initializer_list<std::string_view> names) {
   return std::ranges::count(names, name) != 0;
 }
@@ -25,7 +29,12 @@ uint8_t log_n_of(const Change& change) {
   return static_cast<uint8_t>(change.evidence.mapping != nullptr ? change.with.ckks.log_n : 16);
 }
 
-// Whether any kind of bbop that the run used takes another time with the setting than without.
+double cycles(const hbm::Config& hardware, const isa::Bbop& bbop) {
+  const std::vector<int64_t> phases = phase_cycles(hardware, bbop);
+  return std::accumulate(phases.begin(), phases.end(), 0.0);
+}
+
+// Whether the setting changes the time of any kind of bbop that the run used by 1% or more.
 bool slows_or_speeds_a_bbop(const Change& change) {
   const uint8_t log_n = log_n_of(change);
   const mapper::Mapping* mapping = change.evidence.mapping;
@@ -44,7 +53,8 @@ bool slows_or_speeds_a_bbop(const Change& change) {
                          .modulus = has_modulus(row.op) ? q : 0,
                          .imm = plain ? 0U : 5U};
     try {
-      if (phase_cycles(change.with.hardware, bbop) != phase_cycles(change.without.hardware, bbop))
+      if (std::abs(cycles(change.with.hardware, bbop) / cycles(change.without.hardware, bbop) -
+                   1) >= 0.01)
         return true;
     } catch (const InputError&) {
       return true;  // the other settings are possible only with this one
@@ -116,7 +126,7 @@ std::string timing_cause(const Change& change) {
   constexpr std::string_view table = "hardware.dram.";
   const hbm::Config& hardware = change.with.hardware;
   if (change.key == "hardware.switch_setup_cycles") {
-    return slows_or_speeds_a_bbop(change) ? "" : "longer commands beside it hide that time";
+    return slows_or_speeds_a_bbop(change) ? "" : std::string(hidden);
   }
   if (!change.key.starts_with(table) || change.key == "hardware.dram.refresh") return "";
   const std::string_view name = change.key.substr(table.size());
@@ -137,9 +147,7 @@ std::string timing_cause(const Change& change) {
   }
   if (hbm::Timings(hardware) == hbm::Timings(change.without.hardware))
     return std::string(same_cycles);
-  return slows_or_speeds_a_bbop(change)
-             ? ""
-             : "every bbop waits longer for other timings, which hide it";
+  return slows_or_speeds_a_bbop(change) ? "" : std::string(hidden);
 }
 
 std::string link_cause(const Change& change) {

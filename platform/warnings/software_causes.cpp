@@ -13,6 +13,12 @@ bool stalled(const Change& change, double host::TimeSpent::*how) {
          (evidence.steady != nullptr && evidence.steady->cpu.*how > 0);
 }
 
+uint64_t bbops_of(const Change& change) {
+  uint64_t bbops = 0;
+  for (const auto& [name, count] : change.counters().bbops) bbops += count;
+  return bbops;
+}
+
 std::string posting_cause(const Change& change) {
   const std::string_view key = change.key;
   const host::Config& host = change.with.host;
@@ -31,11 +37,8 @@ std::string posting_cause(const Change& change) {
     return "no ring ever fills";
   if (key == "host.ring_batch" && change.with.replay)
     return "host.replay posts one bbop to each ring";
-  if (key == "host.ring_batch" && host.ring_batch > change.without.host.ring_batch) {
-    uint64_t bbops = 0;
-    for (const auto& [name, count] : change.counters().bbops) bbops += count;
-    if (bbops < host.ring_batch) return "there are fewer bbops than that";
-  }
+  if (key == "host.ring_batch" && bbops_of(change) < host.ring_batch)
+    return "there are fewer bbops than that";
   return "";
 }
 
@@ -75,9 +78,9 @@ std::string queue_cause(const Change& change) {
       change.counters().cycles.at("queue_full") == 0) {
     return "no queue ever fills";
   }
-  const bool deeper = change.with.hardware.queue_depth > change.without.hardware.queue_depth;
-  return deeper && evidence.alone->critical_path.at("queue_depth") == 0
-             ? "the bbops on the critical path wait for other things than room in a queue"
+  const bool in_time = 10 * change.counters().late_bbops < bbops_of(change);
+  return in_time && evidence.alone->critical_path.at("queue_depth") == 0
+             ? "nearly all bbops enter the queues in time, and wait there for other things"
              : "";
 }
 

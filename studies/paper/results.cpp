@@ -30,8 +30,10 @@ Figures figures_of(const sweep::Result& result) {
     figures.energy_j.*member = number(fmt::format("energy.breakdown_j.{}", name));
   }
   // As in the paper, the interval is divided in the proportions of the work, with no waiting.
-  if (figures.time_s.total() > 0)
-    figures.time_s = figures.time_s * (number("time.interval_s") / figures.time_s.total());
+  // Reports of earlier builds have it so already.
+  const double work_s = figures.time_s.total();
+  const double waiting_s = result.number("time.breakdown_s.waiting").value_or(0);
+  if (work_s > 0) figures.time_s = figures.time_s * (1 + waiting_s / work_s);
   figures.area_mm2 = number("area_mm2");
   figures.in_banks_s = number("mapping.utilisation.subarrays") * in_banks(figures.time_s);
   figures.additions_s = number("mapping.utilisation.adders") * number("time.interval_s");

@@ -208,6 +208,7 @@ TEST(CheckLinks, PacketsAreNoFasterThanTheirRoute) {
   };
   expect_cycles(2, 32, "channel_io_gb_s=8");
   expect_cycles(2, 32, "chain_gb_s=64");
+  expect_cycles(2, 16, "chain_gb_s=64 port_bits=512");
   expect_cycles(2, 103, "chain_gb_s=5");
   expect_cycles(2, 64, "channel_io_gb_s=8 bank_chain=false");
   expect_cycles(4, 64, "channel_io_gb_s=8");

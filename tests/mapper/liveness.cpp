@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "fhemem/arith/modular.hpp"
+#include "fhemem/sw/mapper/stream.hpp"
 
 namespace fhemem::test {
 namespace {
@@ -210,6 +211,50 @@ std::string check_liveness(const mapper::Mapping& mapping, mapper::Batch::Size s
       if (words != expected(plan.program, first + seat)) return "a live value was overwritten";
     }
   }
+  return {};
+} catch (const std::logic_error& fault) {
+  return fault.what();
+}
+
+std::string check_stream(const mapper::Mapping& mapping, uint32_t pipelines) try {
+  constexpr uint64_t batches = 3;
+  const mapper::Plan& plan = mapping.plan();
+  const mapper::Arrangement& a = plan.arrangement;
+  mapper::Batch places(mapping, {a.batch, pipelines});
+  const uint64_t each = places.emit({[](auto /*bbops*/) {}}).bbops / pipelines;
+  Rows rows(mapping.geometry());
+  load(mapping, pipelines, rows);
+  const auto turn = [&](uint32_t pipeline, uint64_t batch) {
+    const auto seat = [&](uint64_t number, uint32_t input) {
+      return (number * pipelines + pipeline) * a.batch + input;
+    };
+    for (uint32_t input = 0; batch > 0 && input < a.batch; ++input) {
+      std::vector<uint64_t> words;
+      for (const mapper::PlacedLimb& limb : places.outputs(input)) {
+        words.push_back(rows.read(plan.physical(limb.address, pipeline), mapping.shape().rows()));
+      }
+      if (words != expected(plan.program, seat(batch - 1, input)))
+        throw std::logic_error("a live value was overwritten");
+    }
+    for (uint32_t input = 0; input < a.batch; ++input) {
+      uint64_t count = 0;
+      for (const mapper::PlacedLimb& limb : places.inputs(input)) {
+        rows.write(plan.physical(limb.address, pipeline), mapping.shape().rows(),
+                   scramble(seat(batch, input), count++, 2));
+      }
+    }
+  };
+  std::vector<uint64_t> done(pipelines);
+  mapper::Stream(mapping, mapper::first_pipelines(pipelines))
+      .emit(0, batches, {[&](auto bbops) {
+              for (const isa::Bbop& bbop : bbops) {
+                const uint32_t pipeline =
+                    std::min(isa::bank_of(bbop.dst) / a.pipeline_banks, pipelines - 1);
+                if (done[pipeline]++ % each == 0) turn(pipeline, (done[pipeline] - 1) / each);
+                rows.run(bbop);
+              }
+            }});
+  for (uint32_t pipeline = 0; pipeline < pipelines; ++pipeline) turn(pipeline, batches);
   return {};
 } catch (const std::logic_error& fault) {
   return fault.what();

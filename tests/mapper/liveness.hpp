@@ -15,4 +15,9 @@ namespace fhemem::test {
 std::string check_liveness(const mapper::Mapping& mapping, mapper::Batch::Size size,
                            mapper::BatchUsage& usage);
 
+// The same for three batches that follow each other without a pause, in so many pipelines. Each
+// pipeline's results are read, and its inputs written, just before the first bbop of its next
+// batch.
+std::string check_stream(const mapper::Mapping& mapping, uint32_t pipelines);
+
 }  // namespace fhemem::test

@@ -55,7 +55,9 @@ TEST(Pipeline, NoLiveValueIsOverwrittenWhateverTheArrangement) {
     const Arrangement& a = mapping->arrangement();
     BatchUsage usage;
     ASSERT_EQ(check_liveness(*mapping, {a.batch, std::min(a.pipelines, 3U)}, usage), "");
-    if (a.streams()) {
+    if (!a.streams()) {
+      ASSERT_EQ(check_stream(*mapping, std::min(a.pipelines, 3U)), "");
+    } else {
       uint64_t bbops = 0;
       mapper::Batch(*mapping, {.steady_beat = true}).emit({[&](auto part) {
         bbops += part.size();

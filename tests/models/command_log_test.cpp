@@ -146,6 +146,7 @@ TEST(CommandLog, OtherTimingsAndLinksBreakNoRule) {
   for (hbm::Config& config : configs) {
     hbm::DramTiming& d = config.dram;
     hbm::LinkConfig& l = config.links;
+    l.port_bits <<= (&config - configs.data()) % 3;
     for (double* value : {&d.rrd_ns,
                           &d.ras_ns,
                           &d.rp_ns,

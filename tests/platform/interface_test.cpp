@@ -5,7 +5,7 @@
 #include <boost/json/parse.hpp>
 #include <map>
 
-#include "platform/program.hpp"
+#include "platform/reports.hpp"
 
 namespace fhemem::test {
 namespace {
@@ -20,21 +20,7 @@ const std::string job =
 const std::string fast = job + "--fidelity fast ";
 const std::string product = FHEMEM_SOURCE_DIR "/examples/bbops/product.s";
 
-struct Interface : testing::Test {
-  Folder folder;
-
-  Exit fhemem(const std::string& arguments) { return Program(arguments, folder).wait(); }
-
-  json::value report(const std::string& arguments) {
-    const Exit exit = fhemem("run --json - " + arguments);
-    EXPECT_EQ(exit.status, 0) << arguments << '\n' << exit.err;
-    return json::parse(exit.out);
-  }
-};
-
-double number(const json::value& report, const std::string& pointer) {
-  return report.at_pointer(pointer).to_number<double>();
-}
+using Interface = Reports;
 
 TEST_F(Interface, NoSettingChangesABitAndTheCpusTimeAddsUp) {
   const std::string three = "--set workload.count=3 ";

@@ -6,7 +6,7 @@
 #include "fhemem/platform/machine.hpp"
 #include "fhemem/platform/scenario/resolve.hpp"
 #include "fhemem/sw/driver/driver.hpp"
-#include "platform/program.hpp"
+#include "platform/reports.hpp"
 
 namespace fhemem::test {
 namespace {
@@ -14,19 +14,7 @@ namespace {
 namespace json = boost::json;
 using testing::HasSubstr;
 
-struct Pipeline : testing::Test {
-  Folder folder;
-
-  json::value report(const std::string& arguments) {
-    const Exit exit = Program("run --json - " + arguments, folder).wait();
-    EXPECT_EQ(exit.status, 0) << arguments << '\n' << exit.err;
-    return json::parse(exit.out);
-  }
-};
-
-double number(const json::value& report, const char* pointer) {
-  return report.at_pointer(pointer).to_number<double>();
-}
+using Pipeline = Reports;
 
 TEST_F(Pipeline, ABatchOfDifferentInputsGivesOneDigestUnderEveryMapping) {
   const std::string job = "bootstrap-small --set ckks.log_n=8 --set workload.count=8 ";
@@ -48,26 +36,46 @@ TEST_F(Pipeline, ABatchOfDifferentInputsGivesOneDigestUnderEveryMapping) {
   EXPECT_EQ(number(naive, "/mapping/rounds"), 1);
 }
 
-TEST_F(Pipeline, AFewPipelinesGiveTheIntervalOfAllOfThem) {
-  for (const std::string job : {"hmul", "lola-mnist --set ckks.log_n=11", "bootstrap",
-                                "bootstrap --set mapping.banks=16"}) {
+TEST_F(Pipeline, AFewEqualPipelinesGiveTheIntervalOfAllOfThem) {
+  for (const std::string job : {"hmul", "lola-mnist --set ckks.log_n=11"}) {
     const std::string bare = job + " --fidelity fast --no-data --set hardware.stacks=1";
     const json::value few = report(bare);
     const json::value all = report(bare + " --set mapping.simulated_pipelines=2048");
+    EXPECT_EQ(few.at_pointer("/mapping/sample"), "symmetric");
     EXPECT_LT(3 * number(few, "/mapping/simulated_pipelines"), number(few, "/mapping/pipelines"));
     EXPECT_EQ(number(all, "/mapping/simulated_pipelines"), number(all, "/mapping/pipelines"));
-    EXPECT_NEAR(number(few, "/time/interval_s") / number(all, "/time/interval_s"), 1, 0.05) << job;
+    EXPECT_NEAR(number(few, "/time/interval_s") / number(all, "/time/interval_s"), 1, 0.01) << job;
     EXPECT_LE(number(all, "/mapping/lower_bound_s"), number(all, "/time/interval_s"));
+    EXPECT_EQ(few.at_pointer("/time/latency_s"), all.at_pointer("/time/latency_s"));
   }
 }
 
-TEST_F(Pipeline, AllAreSimulatedWhereTheyWouldStallTheHost) {
+TEST_F(Pipeline, AShallowQueueOrASlowBusHoldsASampleUpAsItDoesAll) {
   for (const std::string setting :
        {"hardware.queue_depth=16", "host.posted_writes=1", "host.bus_gb_s=0.5"}) {
-    const json::value run = report("hmul --fidelity fast --no-data --set " + setting);
-    EXPECT_EQ(number(run, "/mapping/simulated_pipelines"), 64) << setting;
-    EXPECT_GT(number(run, "/time/interval_s"), 1.2 * number(run, "/time/latency_s") / 64)
+    const std::string job = "hmul --fidelity fast --no-data --set " + setting;
+    const json::value few = report(job);
+    const json::value all = report(job + " --set mapping.simulated_pipelines=64");
+    EXPECT_GT(number(all, "/time/interval_s"), 1.2 * number(all, "/time/latency_s") / 64)
         << setting;
+    EXPECT_NEAR(number(few, "/time/interval_s") / number(all, "/time/interval_s"), 1, 0.05)
+        << setting;
+  }
+}
+
+// Only the first pipeline reads the data memory, and only one hop crosses between the stacks.
+TEST_F(Pipeline, ThoseThatPassConstantsOnAreAllSimulatedAndASampleIsCalledAnEstimate) {
+  const std::string job = "hmul --fidelity fast --no-data --set mapping.banks=4";
+  const json::value all = report(job);
+  const json::value few = report(job + " --set mapping.simulated_pipelines=3");
+  EXPECT_EQ(number(all, "/mapping/simulated_pipelines"), 126);
+  EXPECT_EQ(warnings_of(all), "");
+  EXPECT_THAT(warnings_of(few), HasSubstr("an estimate from 3 of 126 pipelines"));
+  for (const json::value& run : {all, few}) {
+    // The key has 120 MiB. It crosses twice for 126 inputs, at 2 * (0.69 + 0.53) + 0.77 pJ a bit.
+    ASSERT_EQ(number(run, "/mapping/loaded_bytes"), 120 << 20);
+    EXPECT_NEAR(number(run, "/energy/breakdown_j/stack"), 2.0 * (120 << 20) * 8 * 3.21e-12 / 126,
+                1e-9);
   }
 }
 

@@ -21,6 +21,12 @@ Fanout::Fanout(const Plan& plan, std::vector<uint32_t> pipelines, BbopSink sink)
       sink_(std::move(sink)),
       lags_(pipelines_.size()) {
   const Arrangement& a = plan.arrangement;
+  if (!a.relays()) {
+    // Equal pseudo-channels or islands take turns, so that a full queue holds all of them up alike.
+    const bool small = a.pipeline_banks <= isa::banks_per_pseudo_channel;
+    const uint32_t group = small ? a.pipelines_in(isa::banks_per_pseudo_channel) : a.island();
+    std::ranges::stable_sort(pipelines_, {}, [group](uint32_t p) { return p % group; });
+  }
   // A few pipelines keep the pace of all, so that they run the bbops that they would among them.
   Tick in = 0;
   for (uint32_t to = 1; a.relays() && lags_.size() > 1 && to < a.pipelines; ++to) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -47,6 +48,10 @@ struct Arrangement {
   }
   // Inputs then follow each other through the units in step, and a batch is no limit on the rate.
   bool streams() const { return units > 1 && rounds() == 1; }
+  // The fewest pipelines that fill whole runs of so many banks.
+  uint32_t pipelines_in(uint32_t banks) const { return banks / std::gcd(banks, pipeline_banks); }
+  // Those that have some channels to themselves are an island.
+  uint32_t island() const { return pipelines_in(isa::banks_per_channel); }
   // Whether pipelines pass constants on, and so depend on each other.
   bool relays() const { return data_limbs != 0 && pipelines > 1; }
 };
