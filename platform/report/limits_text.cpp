@@ -77,13 +77,11 @@ std::string in_flight_text(const Report& report) {
 std::string bottleneck_text(const Report& report) {
   const Resource& busiest = report.limits.busiest;
   const double percent = 100 * busiest.busiest_s / report.steady.interval_s;
-  const bool own_pace = busiest.pace == busiest.name;
-  if (report.limits.saturated) {
-    return fmt::format("{}: the busiest {} is in use {:.0f}% of the time", busiest.pace,
-                       own_pace ? "one" : "of the " + busiest.name + ", whose pace it sets,",
-                       percent);
-  }
-  return fmt::format("latency: no resource is in use more than {:.0f}% of the time", percent);
+  const std::string use =
+      fmt::format("the busiest resource is {}{}, in use {:.0f}% of the time", busiest.name,
+                  busiest.pace == busiest.name ? "" : " at the pace of " + busiest.pace, percent);
+  return fmt::format("{}: {}{}", report.limits.bottleneck(),
+                     report.limits.saturated ? "" : "nothing is full; ", use);
 }
 
 std::string io_text(const Report& report) {

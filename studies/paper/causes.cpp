@@ -5,8 +5,8 @@ namespace fhemem::paper {
 const std::vector<Cause>& causes() {
   static const std::vector<Cause> all = {
       {"idle subarrays",
-       "Most subarrays are idle. They wait for data on links that are the same in every "
-       "configuration and design, and a unit has room for too few inputs to fill them.",
+       "Most subarrays are idle. A unit has room for too few inputs to fill them, and each input's "
+       "bbops wait for each other.",
        "Only the run's computation and permutation are counted, spread evenly over all subarrays.",
        View::Work::in_banks},
       {"few additions",
