@@ -40,6 +40,13 @@ std::string reuse_remark(const std::vector<Result>& results) {
   return reused == 0 ? "" : fmt::format(" ({} from an earlier run)", reused);
 }
 
+void warn_of(const std::vector<Result>& results) {
+  for (const Result& result : results) {
+    for (const std::string& warning : result.warnings())
+      warn({sweep::one_line(result.title() + ": " + warning)});
+  }
+}
+
 // Prints the failures and the totals.
 ExitStatus conclude(const std::vector<Result>& results, const std::filesystem::path& file,
                     std::string_view remark) {
@@ -91,6 +98,7 @@ ExitStatus sweep_command(const Arguments& arguments, Outputs& outputs) {
   progress->begin("Sweeping");
   const auto results = prepare ? sweep::prepare(points, options) : sweep::run(points, options);
   progress.reset();
+  warn_of(results);
   const std::string remark = reuse_remark(results);
   if (!prepare) return conclude(results, options.folder / "results.csv", remark);
 
@@ -118,7 +126,9 @@ ExitStatus sweep_merge_command(const Arguments& arguments, Outputs& outputs) {
   platform::Progress silent(stderr);
   sweep::Options options = sweep_options(arguments, outputs, silent);
   options.folder = arguments.operands.front();
-  return conclude(sweep::merge(options), options.folder / "results.csv", "");
+  const std::vector<Result> results = sweep::merge(options);
+  warn_of(results);
+  return conclude(results, options.folder / "results.csv", "");
 }
 
 ExitStatus explain_command(const Arguments& arguments, Outputs& outputs) {

@@ -41,10 +41,10 @@ std::string_view Execution::status() const {
 Execution exec(const Scenario& scenario, const assembler::Program& program) {
   Execution execution{scenario, {}, {}, {}};
   simulate(scenario, [&](Machine& machine) {
-    execution.cost = machine.measure([] {});
+    execution.cost = machine.follow([] {});
     execution.readings = runtime::execute_checked(program, machine.host(),
                                                   [&](const std::function<void()>& stretch) {
-                                                    add(execution.cost, machine.measure(stretch));
+                                                    add(execution.cost, machine.follow(stretch));
                                                   });
     machine.finish_data_work();
   });

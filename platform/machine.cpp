@@ -21,8 +21,7 @@ class Top final : public sc_core::sc_module, public Machine {
   Top(const sc_core::sc_module_name& name, const Scenario& scenario, const Software& software)
       : sc_module(name),
         clock_(scenario.hardware.clock_mhz),
-        path_(scenario.hardware.critical_path),
-        memory_("memory", scenario.hardware),
+        memory_("memory", with_path(scenario.hardware)),
         host_("host", scenario.host, [this, &software](driver::HostInterface& cpu) {
           cpu_ = &cpu;
           software_ = sc_core::sc_get_current_process_handle();
@@ -58,14 +57,16 @@ class Top final : public sc_core::sc_module, public Machine {
   Measured measure(const std::function<void()>& step) override {
     const hbm::Counters counters_before = counters();
     const host::TimeSpent cpu_before = host_.time_spent();
-    if (path_ != nullptr) path_->begin(cycle());
     const double seconds = time(step);
-    Measured measured{seconds, counters() - counters_before, host_.time_spent() - cpu_before};
-    if (path_ == nullptr) return measured;
+    return {seconds, counters() - counters_before, host_.time_spent() - cpu_before};
+  }
 
-    double fraction_s = seconds;
+  Measured follow(const std::function<void()>& step) override {
+    path_.begin(cycle());
+    Measured measured = measure(step);
+    double fraction_s = measured.seconds;
     const double cycle_s = clock_.duration(1) / sc_core::sc_time(1, sc_core::SC_SEC);
-    for (const auto& [cause, cycles] : path_->end(cycle())) {
+    for (const auto& [cause, cycles] : path_.end(cycle())) {
       fraction_s -= measured.critical_path[cause] = static_cast<double>(cycles) * cycle_s;
     }
     if (std::abs(fraction_s) > cycle_s) throw std::logic_error("the critical path has a gap");
@@ -86,6 +87,11 @@ class Top final : public sc_core::sc_module, public Machine {
   void reserve_storage(uint64_t bytes) override { memory_.reserve_storage(bytes); }
 
  private:
+  hbm::Config with_path(hbm::Config hardware) {
+    hardware.critical_path = &path_;
+    return hardware;
+  }
+
   Cycle cycle() const { return clock_.cycle(host_.now() - sc_core::sc_time_stamp()); }
 
   // Software that has failed may leave the memory with much work that nobody wants.
@@ -102,7 +108,7 @@ class Top final : public sc_core::sc_module, public Machine {
   }
 
   Clock clock_;
-  hbm::CriticalPath* path_;
+  hbm::CriticalPath path_;
   hbm::MemorySystem memory_;
   host::Host host_;
   driver::HostInterface* cpu_ = nullptr;
@@ -129,10 +135,7 @@ void simulate(const Scenario& scenario, const Software& software, const Rehearsa
       if (twin) sc_core::wait(curtain);
       software(machine);
     };
-    hbm::CriticalPath path;
-    Scenario observed = scenario;
-    observed.hardware.critical_path = &path;
-    Top top("top", observed, after_rehearsal);
+    Top top("top", scenario, after_rehearsal);
     if (scenario.hardware.timeline != nullptr) scenario.hardware.timeline->check_filter();
     if (twin) {
       twin->run();

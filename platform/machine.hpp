@@ -14,7 +14,7 @@ struct Measured {
   double seconds = 0;
   hbm::Counters counters;
   host::TimeSpent cpu;
-  std::map<std::string, double> critical_path{};  // the seconds by cause; empty in a rehearsal
+  std::map<std::string, double> critical_path{};  // the seconds by cause, if it was followed
 };
 
 inline constexpr std::array counter_maps = {&hbm::Counters::bbops, &hbm::Counters::commands,
@@ -31,6 +31,8 @@ class Machine {
 
   // The memory must be idle before the step and after it.
   virtual Measured measure(const std::function<void()>& step) = 0;
+  // The same with its critical path, which slows the simulator.
+  virtual Measured follow(const std::function<void()>& step) = 0;
   // Runs a step of the software, and returns the simulated seconds that it took.
   virtual double time(const std::function<void()>& step) = 0;
 

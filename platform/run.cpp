@@ -77,7 +77,7 @@ class Timer final : public runtime::Observer {
     machine_.reserve_storage(working_bytes(mapping_));
     if (timeline_ != nullptr) timeline_->restart(machine_.now_s());
     const Clock::time_point start = Clock::now();
-    report_.alone = machine_.measure(work);
+    report_.alone = machine_.follow(work);
     machine_.finish_data_work();
     report_.host.simulate_s = seconds_since(start);
     if (timeline_ != nullptr) timeline_->stop(machine_.now_s());

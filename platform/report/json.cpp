@@ -106,7 +106,7 @@ json::object mapping_object(const Report& report) {
           {"spilled_bytes", report.steady.usage.spilled_limbs * mapping.limb_bytes},
           {"in_flight", report.limits.in_flight},
           {"in_flight_limit", name(report.limits.in_flight_limit)},
-          {"bottleneck", report.limits.bottleneck()},
+          {"bottleneck", report.limits.bottleneck},
           {"lower_bound_s", report.limits.lower_bound_s},
           {"utilisation", std::move(use)},
           {"peak_utilisation", std::move(busiest)},

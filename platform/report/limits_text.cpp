@@ -51,7 +51,7 @@ std::vector<PathPart> path_parts(const Measured& measured) {
   for (const auto& [cause, seconds] : measured.critical_path) {
     if (seconds > 0) parts.push_back({cause, meaning_of(cause), seconds});
   }
-  std::ranges::stable_sort(parts, std::greater{}, &PathPart::seconds);
+  std::ranges::sort(parts, {}, [](const PathPart& p) { return std::pair(-p.seconds, p.cause); });
   return parts;
 }
 
@@ -80,8 +80,13 @@ std::string bottleneck_text(const Report& report) {
   const std::string use =
       fmt::format("the busiest resource is {}{}, in use {:.0f}% of the time", busiest.name,
                   busiest.pace == busiest.name ? "" : " at the pace of " + busiest.pace, percent);
-  return fmt::format("{}: {}{}", report.limits.bottleneck(),
-                     report.limits.saturated ? "" : "nothing is full; ", use);
+  const Limits& limits = report.limits;
+  if (limits.saturated) return fmt::format("{}: {}", limits.bottleneck, use);
+  if (limits.bottleneck == "latency") return "latency: nothing is full; " + use;
+  return fmt::format(
+      "{}: with the machine full, {:.0f}% of the critical path waits for room in a queue, and "
+      "{:.0f}% for the host",
+      limits.bottleneck, 100 * report.steady.queue_share, 100 * report.steady.host_share);
 }
 
 std::string io_text(const Report& report) {

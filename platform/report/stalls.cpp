@@ -9,13 +9,11 @@ namespace fhemem::platform {
 
 Stalls stalls(const Scenario& scenario, const hbm::Counters& counters, const host::TimeSpent& cpu,
               double inputs) {
-  double bbops = 0;
-  for (const auto& [name, count] : counters.bbops) bbops += static_cast<double>(count);
   const auto per_input = [&](const hbm::Counters::Map& map, const char* name) {
     return map.contains(name) ? static_cast<double>(map.at(name)) / inputs : 0;
   };
   return {.cpu = cpu,
-          .late_bbops = static_cast<double>(counters.late_bbops) / std::max(1.0, bbops),
+          .late_bbops = late_share(counters),
           .queue_empty_s =
               per_input(counters.cycles, "queue_empty") / (scenario.hardware.clock_mhz * 1e6),
           // While it evaluates, only lists cross the channel IO as ordinary accesses.

@@ -204,8 +204,7 @@ std::string summary(const Execution& execution) {
 
 std::string summary(const Report& report) {
   const Report::Time& time = report.time;
-  std::string text = setting_rows(report) + '\n' + score_tables(report.check);
-  text += check_rows(report.check);
+  std::string text = setting_rows(report);
   text += '\n' + row("Simulated time", duration(report.alone.seconds) + " to evaluate one input");
   text += row("Critical path", path_text(report.alone));
   text += row("In flight", in_flight_text(report));
@@ -215,6 +214,7 @@ std::string summary(const Report& report) {
   text += row("One at a time",
               fmt::format("{} to write an input, {} to read its result; {} of set-up",
                           duration(time.input_s), duration(time.output_s), duration(time.setup_s)));
+  text += '\n' + score_tables(report.check) + check_rows(report.check);
   text += '\n' + mapping_row(report);
   text += interface_rows(report);
   text += cost_rows(report);

@@ -16,7 +16,7 @@ uint32_t pipelines_per_turn(const Scenario& scenario, const mapper::Arrangement&
   const uint32_t bursts_per_island = std::min(island, 2U);
   const uint32_t islands =
       (2 * scenario.host.dma_lanes + bursts_per_island - 1) / bursts_per_island;
-  return island * std::min(islands, a.pipelines / island / 2);
+  return island * std::min(islands, (a.pipelines + island - 1) / island / 2);
 }
 
 }  // namespace

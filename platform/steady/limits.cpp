@@ -8,6 +8,8 @@ namespace {
 
 // Of the interval. Refresh, and the rows that open between two packets, take most of the rest.
 constexpr double saturation = 0.8;
+// Of the full machine's critical path, spent waiting for bbops to enter a queue.
+constexpr double starvation = 0.1;
 
 constexpr std::string_view port_resource = "bank_ports";
 
@@ -83,10 +85,7 @@ class Resources {
 
 InFlightLimit in_flight_limit(const mapper::Plan& plan, const mapper::BatchUsage& usage) {
   const mapper::Arrangement& a = plan.arrangement;
-  const uint64_t data_banks = (a.data_limbs + plan.grid.slots() - 1) / plan.grid.slots();
-  const bool banks_to_spare =
-      uint64_t{a.pipelines + 1} * a.pipeline_banks + data_banks <= plan.geometry.banks();
-  if (plan.options.pipelines == a.pipelines && banks_to_spare) return InFlightLimit::pipelines_key;
+  if (plan.options.pipelines == a.pipelines) return InFlightLimit::pipelines_key;
   if (a.streams()) return InFlightLimit::units;
 
   // A further input of the batch would wait between two stages.
@@ -109,6 +108,10 @@ Limits find_limits(const Scenario& scenario, const mapper::Mapping& mapping, con
   limits.lower_bound_s = std::ranges::max(limits.resources, {}, &Resource::mean_s).mean_s;
   limits.busiest = std::ranges::max(limits.resources, {}, &Resource::busiest_s);
   limits.saturated = limits.busiest.busiest_s >= saturation * steady.interval_s;
+  limits.bottleneck = limits.saturated ? limits.busiest.pace : "latency";
+  if (!limits.saturated && steady.queue_share + steady.host_share >= starvation) {
+    limits.bottleneck = steady.queue_share > steady.host_share ? "queues" : "host";
+  }
   limits.in_flight = a.pipelines * (a.streams() ? a.units : a.batch);
   limits.in_flight_limit = in_flight_limit(mapping.plan(), steady.usage);
   return limits;

@@ -24,11 +24,10 @@ struct Limits {
   double lower_bound_s = 0;  // the largest mean
   Resource busiest;
   bool saturated = false;  // that one is so busy that it is the bottleneck
+  std::string bottleneck;  // a resource, "queues", or "latency" for none
 
   uint32_t in_flight = 0;
   InFlightLimit in_flight_limit = InFlightLimit::capacity;
-
-  std::string bottleneck() const { return saturated ? busiest.pace : "latency"; }
 };
 
 Limits find_limits(const Scenario& scenario, const mapper::Mapping& mapping, const Steady& steady);

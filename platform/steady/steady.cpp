@@ -59,6 +59,15 @@ class Runs {
     return last;
   }
 
+  // The critical path of a short run.
+  Measured follow() {
+    const bool cut = !scenario_.replay && batch_is_long();
+    return machine_.follow([&] {
+      if (scenario_.replay) return driver_.replay(batch_is_long() ? 1 : 2);
+      driver_.run(stream_, cut ? lead_ + stream_.batch_ticks() / 8 : lead_, cut ? 0 : 2, {});
+    });
+  }
+
  private:
   Measured run(uint64_t batches) {
     progress_.begin("Running the full machine");
@@ -128,11 +137,9 @@ uint64_t busiest(const MachineTraffic& traffic) {
 // How many bbops the host posts for one batch of every pipeline.
 double posts(const Scenario& scenario, const mapper::Arrangement& a, const MachineTraffic& traffic,
              const hbm::Counters& counters) {
+  if (!scenario.replay)
+    return static_cast<double>(all_bbops(counters) + traffic.moves_between_channels);
   uint64_t count = 0;
-  if (!scenario.replay) {
-    for (const auto& [name, bbops] : counters.bbops) count += bbops;
-    return static_cast<double>(count + traffic.moves_between_channels);
-  }
   // One for each channel that has a list, and the waits between beats.
   for (const isa::OpcodeInfo& row : isa::opcodes) {
     if (is_synchronisation(row.op)) count += counters.bbops.at(std::string(row.name));
@@ -170,6 +177,17 @@ host::TimeSpent cpu_time(const Difference& runs, const host::Config& host, const
 
 }  // namespace
 
+uint64_t all_bbops(const hbm::Counters& counters) {
+  uint64_t bbops = 0;
+  for (const auto& [name, count] : counters.bbops) bbops += count;
+  return bbops;
+}
+
+double late_share(const hbm::Counters& counters) {
+  return static_cast<double>(counters.late_bbops) /
+         std::max(1.0, static_cast<double>(all_bbops(counters)));
+}
+
 Steady measure_steady(const Scenario& scenario, const mapper::Mapping& mapping,
                       const Sample& sample, Machine& machine, Progress& progress) {
   Steady steady;
@@ -193,6 +211,11 @@ Steady measure_steady(const Scenario& scenario, const mapper::Mapping& mapping,
                      post_ns(scenario.host) * 1e-9 / steady.inputs;
   if (scenario.host.submission == host::Submission::ring) {
     steady.posting_s = std::max(steady.posting_s, steady.cpu.issue_s);  // with its doorbells
+  }
+  if (late_share(steady.counters) >= many_late) {
+    const Measured path = runs.follow();
+    steady.queue_share = path.critical_path.at("queue_depth") / path.seconds;
+    steady.host_share = path.critical_path.at("host") / path.seconds;
   }
   add_io(scenario, mapping, machine, steady);
   return steady;

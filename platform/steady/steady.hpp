@@ -20,11 +20,21 @@ struct Steady {
   double posting_s = 0;      // what the host needs at least to post one input's bbops
   mapper::BatchUsage usage;  // of one pipeline
 
+  // The shares of the full machine's critical path that wait for room in a queue, and for the host.
+  // They are measured only if many bbops come late.
+  double queue_share = 0;
+  double host_share = 0;
+
   // The host's time for one input's ciphertexts and results, and their size.
   double io_s = 0;
   double io_bytes = 0;
   double interval_with_io_s = 0;
 };
+
+uint64_t all_bbops(const hbm::Counters& counters);
+// Of those, the share that could start as soon as they entered a queue.
+double late_share(const hbm::Counters& counters);
+constexpr double many_late = 0.1;
 
 // `machine` is that of Sample::machine().
 Steady measure_steady(const Scenario& scenario, const mapper::Mapping& mapping,

@@ -102,7 +102,8 @@ std::string rate_cause(const hbm::Config& hardware, const isa::LinkInfo& link) {
     caps += fmt::format("{}the channel IO on the way carries only {:g} GB/s ({})",
                         caps.empty() ? "" : ", and ", io, rate_key(info(isa::Route::channel_io)));
   }
-  return caps;
+  if (caps.empty() || link.lanes == 1) return caps;
+  return fmt::format("that is {:g} GB/s for each of {} lanes, and {}", rate, link.lanes, caps);
 }
 
 // Whether a packet takes as long with the setting as without, on every route in use.
@@ -159,6 +160,9 @@ std::string link_cause(const Change& change) {
     if (link.route == isa::Route::chain && !hardware.links.bank_chain)
       return "hardware.bank_chain is false";
     if (std::string cause = is_rate ? rate_cause(hardware, link) : ""; !cause.empty()) return cause;
+    if (!used(change, link) && link.route == isa::Route::channel_io) {
+      return "only the host's transfers take that bus, and no move between banks";
+    }
     if (!used(change, link)) return fmt::format("no move between banks takes {}", link.description);
     if (!same_packets(change)) return "";
     return is_rate ? "a slower part of each route, or the rounding to whole cycles, leaves its "

@@ -13,12 +13,6 @@ bool stalled(const Change& change, double host::TimeSpent::*how) {
          (evidence.steady != nullptr && evidence.steady->cpu.*how > 0);
 }
 
-uint64_t bbops_of(const Change& change) {
-  uint64_t bbops = 0;
-  for (const auto& [name, count] : change.counters().bbops) bbops += count;
-  return bbops;
-}
-
 std::string posting_cause(const Change& change) {
   const std::string_view key = change.key;
   const host::Config& host = change.with.host;
@@ -29,15 +23,18 @@ std::string posting_cause(const Change& change) {
   if (key == "host.poll_interval_ns" && host.completion != host::Completion::poll) {
     return "host.completion is interrupt";
   }
-  if (key == "host.posted_writes" && !stalled(change, &host::TimeSpent::bus_s)) {
+  if (key == "host.posted_writes" && !stalled(change, &host::TimeSpent::bus_s) &&
+      (change.with.replay || post_ns(host) == post_ns(change.without.host))) {
     return "the CPU never waits for the bus, since host.bbop_issue_ns or a full queue holds it "
            "first";
   }
   if (key == "host.ring_entries" && !stalled(change, &host::TimeSpent::ring_full_s))
-    return "no ring ever fills";
+    return "no ring ever fills, so larger ones would gain nothing";
+  if (key == "host.ring_batch" && host.ring_batch > host.ring_entries)
+    return "a ring may fill first, since host.ring_entries is less";
   if (key == "host.ring_batch" && change.with.replay)
     return "host.replay posts one bbop to each ring";
-  if (key == "host.ring_batch" && bbops_of(change) < host.ring_batch)
+  if (key == "host.ring_batch" && all_bbops(change.counters()) < host.ring_batch)
     return "there are fewer bbops than that";
   return "";
 }
@@ -66,7 +63,7 @@ std::string dma_cause(const Change& change) {
   const double reached = evidence.steady->io_bytes / evidence.steady->io_s / 1e9;
   if (key == "host.bus_gb_s" && host.bus_gb_s > change.without.host.bus_gb_s &&
       2 * reached < host.bus_gb_s) {
-    return fmt::format("with host.dma_lanes at {}, transfers reach only {:.3g} GB/s",
+    return fmt::format("with host.dma_lanes at {}, transfers reach only {:.3g} GB/s of it",
                        host.dma_lanes, reached);
   }
   return "";
@@ -76,11 +73,11 @@ std::string queue_cause(const Change& change) {
   const Evidence& evidence = change.evidence;
   if (evidence.alone->counters.cycles.at("queue_full") == 0 &&
       change.counters().cycles.at("queue_full") == 0) {
-    return "no queue ever fills";
+    return "no queue ever fills, so deeper ones would gain nothing";
   }
-  const bool in_time = 10 * change.counters().late_bbops < bbops_of(change);
+  const bool in_time = late_share(change.counters()) < many_late;
   return in_time && evidence.alone->critical_path.at("queue_depth") == 0
-             ? "nearly all bbops enter the queues in time, and wait there for other things"
+             ? "at that depth nearly all bbops enter in time, so deeper queues would gain little"
              : "";
 }
 
@@ -112,7 +109,8 @@ std::string mapping_cause(const Change& change) {
     return fmt::format("a pipeline has no more units than stages, which is {}", a.units);
   }
   if (key == "mapping.pipelines" && asked.pipelines > a.pipelines) {
-    return fmt::format("the machine has room for only {}", a.pipelines);
+    return fmt::format("at {} banks each the machine has room for only {}; see mapping.banks",
+                       a.pipeline_banks, a.pipelines);
   }
   if (key == "mapping.limbs_per_bank" && asked.limbs_per_bank > plan.grid.slots()) {
     return fmt::format("a bank has room for only {}", plan.grid.slots());

@@ -84,11 +84,17 @@ std::vector<Change> doublings(const Scenario& scenario) {
   if (hardware.activation_limit != hbm::ActivationLimit::exempt) {
     changes.add("activation window", {"hardware.dram.rrd_ns", "hardware.dram.faw_ns"}, false);
   }
+  if (hardware.shared_command_bus) {
+    changes.all.push_back(
+        {"command bus, unshared", {{"hardware.shared_command_bus", false}}, false});
+  }
   changes.add("queues", {"hardware.queue_depth"}, false);
   // The host is no part of the area.
   const bool ring = scenario.host.submission == host::Submission::ring;
   changes.add("host CPU", {ring ? "host.ring_write_ns" : "host.bbop_issue_ns"}, true);
-  changes.add("host bus and DMA", {"host.bus_gb_s", "host.posted_writes", "host.dma_lanes"}, true);
+  if (ring) changes.add("rings", {"host.ring_entries", "host.ring_batch"}, true);
+  changes.add("host bus", {"host.bus_gb_s", "host.posted_writes"}, true);
+  changes.add("DMA lanes", {"host.dma_lanes"}, true);
   return std::move(changes.all);
 }
 

@@ -1,11 +1,9 @@
 #include "fhemem/studies/explain/explain.hpp"
 
 #include <algorithm>
-#include <boost/json/parse.hpp>
 
 #include "fhemem/platform/scenario/resolve.hpp"
 #include "fhemem/support/error.hpp"
-#include "fhemem/sw/io/file.hpp"
 
 namespace fhemem::explain {
 namespace {
@@ -18,15 +16,6 @@ sweep::Point point(const std::string& scenario, platform::Assignments overrides,
   for (const std::string& text : texts)
     overrides.push_back(platform::parse_override(text, "doubled"));
   return {platform::load_scenario(scenario, overrides), {{"change", change.what}}};
-}
-
-std::vector<std::string> warnings_in(const std::filesystem::path& report) {
-  const boost::json::value root =
-      boost::json::parse(io::read_file(report), {}, {.allow_invalid_utf8 = true});
-  std::vector<std::string> warnings;
-  for (const boost::json::value& text : root.at("warnings").as_array())
-    warnings.emplace_back(text.as_string());
-  return warnings;
 }
 
 }  // namespace
@@ -48,7 +37,7 @@ Explanation explain(const std::string& scenario, const platform::Assignments& ov
   std::vector<sweep::Result> runs = sweep::run(points, options);
   if (runs[0].status == sweep::Status::bad_input) throw InputError(runs[0].message);
   if (runs[0].status != sweep::Status::done) throw PlatformError(runs[0].message);
-  result.warnings = warnings_in(options.folder / runs[0].report);
+  result.warnings = runs[0].warnings();
   result.given = {tried[0], runs[0]};
   for (size_t i = 1; i < runs.size(); ++i) {
     if (runs[i].status == sweep::Status::done) {
@@ -57,8 +46,8 @@ Explanation explain(const std::string& scenario, const platform::Assignments& ov
       result.left_out.emplace_back(tried[i], runs[i].message);
     }
   }
-  std::ranges::stable_sort(result.changes, {}, [](const Row& row) {
-    return std::pair(row.figure("time.interval_s"), row.figure("area_mm2"));
+  std::ranges::sort(result.changes, {}, [](const Row& row) {
+    return std::tuple(row.figure("time.interval_s"), row.figure("area_mm2"), row.change.what);
   });
   return result;
 }

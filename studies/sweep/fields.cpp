@@ -31,10 +31,18 @@ struct Flattener {
     return true;
   }
 
+  void add_warning(const std::string& sentence) {
+    if (fields.empty() || fields.back().name != keys[0]) fields.push_back({keys[0], ""});
+    fields.back().value += (fields.back().value.empty() ? "" : "\n") + sentence;
+  }
+
   bool value(Text last, bool is_text) {
     part(last);
     std::string whole = std::exchange(pending, {});
-    if (lists > 0) return true;
+    if (lists > 0) {
+      if (keys.size() == 1 && keys[0] == "warnings") add_warning(whole);
+      return true;
+    }
     std::string name;
     for (const std::string& key : keys) name += (name.empty() ? "" : ".") + key;
     fields.push_back({std::move(name), std::move(whole), is_text});

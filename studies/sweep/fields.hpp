@@ -23,7 +23,8 @@ Field make_field(std::string name, const platform::Value& value);
 // Null if there is none.
 const Field* find(const Fields& fields, std::string_view name);
 
-// The values of a JSON object that are not null and in no list, by dotted name. Nothing if the text
+// The values of a JSON object that are not null and in no list, by dotted name, and a report's
+// `warnings` with a line for each. Nothing if the text
 // is not JSON.
 std::optional<Fields> flatten_json(std::string_view text);
 

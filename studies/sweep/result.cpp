@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <sstream>
 
 namespace fhemem::sweep {
 namespace {
@@ -47,6 +48,14 @@ std::optional<double> Result::number(std::string_view figure) const {
   if (field == nullptr || field->is_text) return std::nullopt;
   const std::optional<platform::Value> value = platform::parse_like(0.0, field->value);
   return value ? std::optional(std::get<double>(*value)) : std::nullopt;
+}
+
+std::vector<std::string> Result::warnings() const {
+  const Field* field = find(figures, "warnings");
+  std::istringstream lines(field != nullptr ? field->value : "");
+  std::vector<std::string> all;
+  for (std::string line; std::getline(lines, line);) all.push_back(line);
+  return all;
 }
 
 std::string Result::title() const {

@@ -29,6 +29,8 @@ struct Result {
   // A figure such as "time.latency_s", if the report has it.
   std::optional<double> number(std::string_view figure) const;
 
+  std::vector<std::string> warnings() const;
+
   // "hmul hardware.stacks=4"
   std::string title() const;
 };

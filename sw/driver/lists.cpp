@@ -160,9 +160,10 @@ void Lists::store(mapper::Stream& stream, const mapper::Plan& plan, HostInterfac
   keep(plan, std::move(entries), host);
   // The data memory comes first, since all wait for it, and a post waits for the list before.
   const uint32_t first_data_bank = plan.arrangement.first_data_bank;
-  std::ranges::stable_partition(starts_, [&](const Bbop& start) {
+  const auto of_data_memory = [&](const Bbop& start) {
     return isa::channel_of(start.a) >= first_data_bank / isa::banks_per_channel;
-  });
+  };
+  std::ranges::rotate(starts_, std::ranges::find_if(starts_, of_data_memory));
 }
 
 void Lists::keep(const mapper::Plan& plan, std::vector<Entries> entries, HostInterface& host) {

@@ -72,7 +72,9 @@ TEST_P(CriticalPath, InsideABank) {
 
 TEST_P(CriticalPath, BetweenBanks) {
   // Bank 1 sends to both its neighbours by turns, so no link serves two moves in a row.
-  EXPECT_GT(shares(moves([](int i) { return std::pair(1, i % 2 * 2); }))["port"], 0.9);
+  const std::string both_sides = moves([](int i) { return std::pair(1, i % 2 * 2); });
+  EXPECT_GT(shares(both_sides)["port"], 0.9);
+  EXPECT_GT(shares(both_sides, "--set hardware.links.chain_gb_s=1")["chain"], 0.95);
   const std::string neighbours = moves([](int) { return std::pair(0, 1); });
   EXPECT_GT(shares(neighbours)["chain"], 0.95);
   EXPECT_GT(shares(neighbours, "--set hardware.links.chain_gb_s=64")["port"], 0.95);

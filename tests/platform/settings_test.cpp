@@ -98,6 +98,14 @@ TEST_F(Settings, FasterLinksNeedAWiderPortAndSayIt) {
   EXPECT_EQ(fhemem("run " + bare + " --set hardware.links.port_bits=384").status, 2);
 }
 
+TEST_F(Settings, ASweepPassesItsPointsWarningsOn) {
+  const Exit exit = fhemem("sweep " + bare +
+                           " --set ckks.log_n=12 --vary hardware.links.chain_gb_s=16,32 --out s");
+  const std::string warning = "hardware.links.chain_gb_s is 32.0, but a bank's port";
+  EXPECT_THAT(exit.err, HasSubstr("warning: hmul hardware.links.chain_gb_s=32.0: " + warning));
+  EXPECT_THAT(folder.read("s/results.csv"), AllOf(HasSubstr("\"warnings\""), HasSubstr(warning)));
+}
+
 TEST_F(Settings, AWiderPortMovesTheSameBitsInFewerCycles) {
   folder.write("p.s",
                ".write log_n=16 dst=0:0:0 7 8 9\nmove log_n=16 dst=1:0:0 a=0:0:0\n.expect log_n=16 "

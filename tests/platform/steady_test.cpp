@@ -217,6 +217,10 @@ TEST_F(Limits, AResourceIsTheBottleneckOnlyIfItIsFull) {
   };
   EXPECT_EQ(bottleneck(""), "latency");
   EXPECT_EQ(bottleneck("--set host.bbop_issue_ns=1000"), "host");
+  EXPECT_EQ(bottleneck("--set hardware.queue_depth=16"), "queues");
+  EXPECT_EQ(bottleneck("--set ckks.log_n=12 --set hardware.queue_depth=128"), "queues");
+  EXPECT_EQ(bottleneck("--set ckks.log_n=10 --set host.submission=ring --set host.ring_entries=1"),
+            "host");
   EXPECT_EQ(bottleneck("--set hardware.links.channel_io_gb_s=0.5"), "channel_io");
   // One link of many, which is idle on average.
   EXPECT_EQ(bottleneck("--set mapping.banks=4 --set hardware.links.stack_link_gb_s=8"),

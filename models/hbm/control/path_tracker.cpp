@@ -66,9 +66,11 @@ void PathTracker::close(const Job& job) {
   node.doing = job.kind == Job::Kind::access ? cause_of(isa::Route::channel_io) : Cause::data;
   if (node.is_transfer) {
     const isa::Route route = links_.route(job.bbop);
-    node.doing = paced_by_port(config_.links, config_.clock_mhz, route)
-                     ? Cause::port
-                     : cause_of(slowest_link(config_.links, route));
+    const isa::Route link = slowest_link(config_.links, route);
+    const double port = port_gb_s(config_.links, config_.clock_mhz);
+    node.doing =
+        paced_by_port(config_.links, config_.clock_mhz, route) ? Cause::port : cause_of(link);
+    node.at_port = gb_s(config_.links, link) < port ? cause_of(link) : Cause::port;
   }
   if (job.kind == Job::Kind::phase) note_rows(node, job);
 }
@@ -92,7 +94,7 @@ void PathTracker::note_rows(Node& node, const Job& job) {
 }
 
 // A link is held for as long as the slowest part of the route takes, so that part is the cause. Two
-// transfers that meet only in a bank meet at its port.
+// transfers that meet only in a bank meet at its port, which a slower link may keep busy.
 std::optional<Cause> PathTracker::shared_resource(const Node& earlier, const Node& later) {
   const Footprint& x = earlier.holds;
   const Footprint& y = later.holds;
@@ -100,15 +102,15 @@ std::optional<Cause> PathTracker::shared_resource(const Node& earlier, const Nod
   bool set = false;
   bool mdls = false;
   for (const uint32_t own : x.sets) {
-    set |=
-        (own != Footprint::none) & ((own == y.sets[0]) | (own == y.sets[1]) | (own == y.sets[2]));
+    set = set ||
+          (own != Footprint::none && (own == y.sets[0] || own == y.sets[1] || own == y.sets[2]));
   }
   for (size_t i = 0; i < 4; ++i) {
-    mdls |= (x.mdls_first[i / 2] < y.mdls_end[i % 2]) & (y.mdls_first[i % 2] < x.mdls_end[i / 2]);
+    mdls = mdls ||
+           (x.mdls_first[i / 2] < y.mdls_end[i % 2] && y.mdls_first[i % 2] < x.mdls_end[i / 2]);
   }
-  if (set || mdls) {
-    return earlier.is_transfer && later.is_transfer ? Cause::port : set ? Cause::set : Cause::mdls;
-  }
+  if ((set || mdls) && earlier.is_transfer && later.is_transfer) return earlier.at_port;
+  if (set || mdls) return set ? Cause::set : Cause::mdls;
   const bool switches = x.hdl_switches != Footprint::none && x.hdl_switches == y.hdl_switches;
   return switches ? std::optional(Cause::hdl_switches) : std::nullopt;
 }
@@ -204,8 +206,8 @@ void PathTracker::accept(const Job& job, Cycle offered) {
 // A `wait` that had to wait takes the path of the last signal that it used up.
 void PathTracker::take_token(Node& node, const Job& job) {
   std::vector<CriticalPath::Signal>& signals = shared_.signals(channel_, job.bbop.b);
-  std::ranges::stable_sort(signals, {}, [&](const CriticalPath::Signal& signal) {
-    return signal.path.to + links_.latency(signal.route);
+  std::ranges::sort(signals, {}, [&](const CriticalPath::Signal& signal) {
+    return std::pair(signal.path.to + links_.latency(signal.route), signal.path.parts);
   });
   const auto used = static_cast<ptrdiff_t>(std::min<uint64_t>(job.bbop.imm, signals.size()));
   if (job.end > job.start && used > 0) {

@@ -51,6 +51,7 @@ class PathTracker {
     Path path;         // to its entry, and once that is known to its start
     Cycle end = 0;
     Cause doing = Cause::data;
+    Cause at_port = Cause::port;  // for a transfer that waits for this one's port
     bool is_transfer = false;
     std::vector<JobId> earlier;
     Footprint holds;

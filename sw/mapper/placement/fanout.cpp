@@ -25,7 +25,7 @@ Fanout::Fanout(const Plan& plan, std::vector<uint32_t> pipelines, BbopSink sink)
     // Equal pseudo-channels or islands take turns, so that a full queue holds all of them up alike.
     const bool small = a.pipeline_banks <= isa::banks_per_pseudo_channel;
     const uint32_t group = small ? a.pipelines_in(isa::banks_per_pseudo_channel) : a.island();
-    std::ranges::stable_sort(pipelines_, {}, [group](uint32_t p) { return p % group; });
+    std::ranges::sort(pipelines_, {}, [group](uint32_t p) { return std::pair(p % group, p); });
   }
   // A few pipelines keep the pace of all, so that they run the bbops that they would among them.
   Tick in = 0;
