@@ -131,8 +131,8 @@ std::string shares(const cost::Breakdown& parts) {
 std::string cost_rows(const Report& report) {
   const cost::Cost cost = cost_of(report);
   const double waiting = time_breakdown(report).back().second / report.steady.interval_s;
-  return row("Subarrays",
-             fmt::format("{:.1f}% waiting; the rest is {}", 100 * waiting, shares(cost.busy_s))) +
+  return row("Subarrays", fmt::format("{:.1f}% waiting{}{}", 100 * waiting,
+                                      waiting < 1 ? "; the rest is " : "", shares(cost.busy_s))) +
          row("Energy", energy(cost.energy_j.total()) + " an input: " + shares(cost.energy_j)) +
          row("Area and power",
              fmt::format("{:.1f} mm2, {:.1f} W; {:.2f} W/cm2 a layer, {} the limit of {:g}",

@@ -45,7 +45,9 @@ class Runs {
   // Doubles the batches until the time for one of them stays the same.
   Difference until_steady(bool& settled) {
     Difference last{lead_ == 0 ? Measured{} : run(0), run(1)};
-    if (mapping_.arrangement().streams() || batch_is_long()) return last;
+    // A program without bbops has only the host's wait for their end.
+    const bool empty = stream_.batch_ticks() == 0;
+    if (mapping_.arrangement().streams() || empty || batch_is_long()) return last;
     // A batch's loss to refresh depends on when it starts, so the runs must span many refreshes.
     const double least_s = 32 * scenario_.hardware.dram.refi_ns * 1e-9;
     for (uint64_t batches = 1; batches < most_batches; batches *= 2) {
@@ -125,7 +127,7 @@ void count_every_route(const MachineTraffic& traffic, hbm::Counters& counters) {
   counters.cycles.at("channel_io_held") = total(traffic.links[index_of(isa::Route::channel_io)]);
 }
 
-// The cycles of the busiest link, which may be one that a sample does not have.
+// The cycles of the busiest link.
 uint64_t busiest(const MachineTraffic& traffic) {
   uint64_t most = 0;
   for (const auto& kind : traffic.links) {
@@ -198,17 +200,16 @@ Steady measure_steady(const Scenario& scenario, const mapper::Mapping& mapping,
   steady.inputs = 1.0 * runs.stream().inputs_per_batch() * mapping.arrangement().pipelines;
   steady.counters = one_batch(difference, sample.weight);
 
-  double seconds = difference.seconds();
   const MachineTraffic traffic(scenario.hardware, mapping.plan(), steady.usage.transfers);
-  if (sample.kind != Sample::Kind::whole) {
-    count_every_route(traffic, steady.counters);
-    seconds = std::max(seconds,
-                       static_cast<double>(busiest(traffic)) * 1e-6 / scenario.hardware.clock_mhz);
-  }
-  steady.interval_s = seconds / steady.inputs;
-  steady.cpu = cpu_time(difference, scenario.host, steady);
+  if (sample.kind != Sample::Kind::whole) count_every_route(traffic, steady.counters);
   steady.posting_s = posts(scenario, mapping.arrangement(), traffic, steady.counters) *
                      post_ns(scenario.host) * 1e-9 / steady.inputs;
+  // No run goes on faster than its host or its busiest link, even if the runs were too short for
+  // that to show, or the sample lacks that link.
+  const double link_s = static_cast<double>(busiest(traffic)) * 1e-6 / scenario.hardware.clock_mhz;
+  steady.interval_s =
+      std::max(std::max(difference.seconds(), link_s) / steady.inputs, steady.posting_s);
+  steady.cpu = cpu_time(difference, scenario.host, steady);
   if (scenario.host.submission == host::Submission::ring) {
     steady.posting_s = std::max(steady.posting_s, steady.cpu.issue_s);  // with its doorbells
   }

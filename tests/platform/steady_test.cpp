@@ -244,6 +244,14 @@ TEST_F(Limits, TheReportSaysWhyNoMoreInputsAreInFlight) {
             "128 mapping.batch");
 }
 
+TEST_F(Limits, AProgramWithoutBbopsWaitsOnlyForTheHost) {
+  folder.write("same.fhe", "x = input\noutput x\n");
+  const json::value run = report("same.fhe --no-data");
+  EXPECT_EQ(run.at_pointer("/time/critical_path/host"), run.at_pointer("/time/latency_s"));
+  EXPECT_GT(number(run, "/time/interval_s"), 0);
+  EXPECT_LT(number(run, "/power_w"), 1e3);
+}
+
 TEST_F(Limits, TheTimeBreakdownShowsTheWaiting) {
   const json::value run = report("hmul --fidelity fast --no-data");
   double sum = 0;
