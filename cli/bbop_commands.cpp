@@ -97,8 +97,7 @@ ExitStatus exec_command(const Arguments& arguments, Outputs& outputs) {
   }
   scenario.hardware.threads = threads(arguments);
   const std::string json = arguments.value("json");
-  const bool json_file = !json.empty() && json != "-";
-  if (json_file) outputs.check(json);
+  const bool json_file = check_output_file(json, outputs);
   check_distinct_outputs(arguments);
   open_command_log(arguments, outputs, scenario);
   const TraceFile trace(arguments, outputs, scenario);

@@ -27,11 +27,9 @@ ExitStatus run_command(const Arguments& arguments, Outputs& outputs) {
       platform::load_scenario(arguments.operands.front(), arguments.overrides);
   scenario.hardware.threads = threads(arguments);
   const std::string json = arguments.value("json");
-  const bool json_file = !json.empty() && json != "-";
-  if (json_file) outputs.check(json);
+  const bool json_file = check_output_file(json, outputs);
   const std::string page = arguments.value("html");
-  const bool page_file = !page.empty() && page != "-";
-  if (page_file) outputs.check(page);
+  const bool page_file = check_output_file(page, outputs);
   check_distinct_outputs(arguments);
   open_command_log(arguments, outputs, scenario);
   const TraceFile trace(arguments, outputs, scenario);
@@ -102,8 +100,7 @@ ExitStatus measure_command(const Arguments& arguments, Outputs& outputs) {
   overrides.push_back(platform::parse_override("fidelity=fast", "fhemem measure"));
   const platform::Scenario scenario = platform::machine_scenario(overrides);
   const std::string json = arguments.value("json");
-  const bool json_file = !json.empty() && json != "-";
-  if (json_file) outputs.check(json);
+  const bool json_file = check_output_file(json, outputs);
 
   const platform::Measurements measurements = platform::measure(scenario);
   if (json_file) outputs.open(json) << platform::to_json(measurements);

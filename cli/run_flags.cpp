@@ -68,6 +68,12 @@ uint32_t threads(const Arguments& arguments) {
   return given != 0 ? given : std::min(ThreadPool::available_cores(), most);
 }
 
+bool check_output_file(const std::string& path, Outputs& outputs) {
+  if (path.empty() || path == "-") return false;
+  outputs.check(path);
+  return true;
+}
+
 void check_distinct_outputs(const Arguments& arguments) {
   constexpr std::array flags = {"json", "html", "command-log", "trace", "bbops", "program"};
   for (size_t i = 0; i < flags.size(); ++i) {

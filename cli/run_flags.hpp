@@ -12,6 +12,10 @@ namespace fhemem::cli {
 
 uint32_t threads(const Arguments& arguments);
 
+// Whether a flag's value names a file, which an empty one and "-" do not. Throws an InputError if
+// that file could not be written.
+bool check_output_file(const std::string& path, Outputs& outputs);
+
 // Throws an InputError if two flags name one output file, or if one names the command's operand.
 void check_distinct_outputs(const Arguments& arguments);
 

@@ -133,8 +133,7 @@ ExitStatus sweep_merge_command(const Arguments& arguments, Outputs& outputs) {
 
 ExitStatus explain_command(const Arguments& arguments, Outputs& outputs) {
   const std::string json = arguments.value("json");
-  const bool json_file = !json.empty() && json != "-";
-  if (json_file) outputs.check(json);
+  const bool json_file = check_output_file(json, outputs);
   check_distinct_outputs(arguments);
   std::optional<platform::Progress> progress(stderr);
   sweep::Options options = sweep_options(arguments, outputs, *progress);

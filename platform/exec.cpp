@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "fhemem/models/hbm/timing/tally.hpp"
 #include "fhemem/platform/cost/cost.hpp"
 #include "fhemem/platform/warnings/warnings.hpp"
 #include "fhemem/sw/runtime/execute_checked.hpp"
@@ -14,7 +15,7 @@ void add(Measured& sum, const Measured& part) {
   sum.counters.late_bbops += part.counters.late_bbops;
   for (const auto& [name, use] : host::uses) sum.cpu.*use += part.cpu.*use;
   for (const auto& [cause, seconds] : part.critical_path) sum.critical_path[cause] += seconds;
-  for (const auto map : counter_maps) {
+  for (const auto map : hbm::counter_maps) {
     for (const auto& [name, count] : part.counters.*map) (sum.counters.*map)[name] += count;
   }
 }

@@ -17,10 +17,6 @@ struct Measured {
   std::map<std::string, double> critical_path{};  // the seconds by cause, if it was followed
 };
 
-inline constexpr std::array counter_maps = {&hbm::Counters::bbops, &hbm::Counters::commands,
-                                            &hbm::Counters::dram, &hbm::Counters::activity,
-                                            &hbm::Counters::cycles};
-
 // The host and the memory system, wired together, as software and its observer see them.
 class Machine {
  public:

@@ -14,6 +14,17 @@ constexpr uint32_t packet_bytes(const isa::Bbop& move) {
   return move.shape().subarrays() * isa::bytes_per_row;
 }
 
+// Which other parts of its route would hold a link below a rate.
+struct Caps {
+  bool port;
+  bool channel_io;
+};
+constexpr Caps caps(const LinkConfig& config, double clock_mhz, const isa::LinkInfo& link,
+                    double rate_gb_s) {
+  return {.port = port_gb_s(config, clock_mhz) < rate_gb_s,
+          .channel_io = link.outer && gb_s(config, isa::Route::channel_io) < rate_gb_s};
+}
+
 // A link that carries one packet at a time. Packets cut through: one holds every link of its route
 // until its tail has crossed the slowest.
 class Link {
@@ -77,6 +88,10 @@ class LinkTiming {
   Cycle latency(isa::Route route) const { return latency_[index_of(route)]; }
   // How long a packet takes to leave its bank, when all the links of the route are idle.
   Cycle transfer_cycles(isa::Route route, uint64_t bytes) const;
+  // The same for all the packets of a move between banks.
+  Cycle move_cycles(const isa::Bbop& move) const {
+    return isa::rows_written(move) * transfer_cycles(route(move), packet_bytes(move));
+  }
 
  private:
   isa::Geometry geometry_;

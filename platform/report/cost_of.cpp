@@ -9,9 +9,7 @@ cost::Cost cost_of(const Report& report) {
 }
 
 std::vector<std::pair<std::string_view, double>> time_breakdown(const Report& report) {
-  const isa::Geometry& geometry = report.scenario.hardware.geometry;
-  const double sets = 1.0 * geometry.banks() * geometry.subarrays_per_bank() /
-                      isa::LimbShape{report.scenario.ckks.log_n}.subarrays();
+  const double sets = report.scenario.hardware.geometry.banks() * sets_per_bank(report.scenario);
   const cost::Breakdown each = cost_of(report).busy_s * (1 / sets);
   std::vector<std::pair<std::string_view, double>> parts;
   for (const auto& [name, member] : cost::categories) parts.emplace_back(name, each.*member);

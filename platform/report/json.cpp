@@ -12,13 +12,6 @@ namespace {
 
 namespace json = boost::json;
 
-template <typename Range>
-json::array array_of(const Range& range) {
-  json::array array;
-  for (const auto& entry : range) array.emplace_back(entry);
-  return array;
-}
-
 template <typename Pairs>
 json::object object_of(const Pairs& counts) {
   json::object object;

@@ -1,12 +1,16 @@
 #pragma once
 
+#include <boost/json/value.hpp>
 #include <string>
 
-namespace boost::json {
-class value;
-}
-
 namespace fhemem::platform {
+
+template <typename Range>
+boost::json::array array_of(const Range& range) {
+  boost::json::array array;
+  for (const auto& entry : range) array.emplace_back(entry);
+  return array;
+}
 
 // Indented, with a line for each field and with numbers as TOML spells them.
 std::string json_text(const boost::json::value& value);

@@ -1,7 +1,6 @@
 #include "fhemem/platform/steady/limits.hpp"
 
 #include "fhemem/models/hbm/timing/demand.hpp"
-#include "fhemem/platform/steady/traffic.hpp"
 
 namespace fhemem::platform {
 namespace {
@@ -21,15 +20,14 @@ class Resources {
         counters_(steady.counters),
         cycle_s_(1e-6 / hardware_.clock_mhz / steady.inputs) {
     const isa::Geometry& geometry = hardware_.geometry;
-    const double sets = 1.0 * geometry.subarrays_per_bank() / mapping.shape().subarrays();
+    const double sets = sets_per_bank(scenario);
     add_in_banks("adders", cycles("addition") / sets, 1);
     add_in_banks("subarrays", (cycles("compute_busy") + cycles("move_busy")) / sets, 1);
     add_shared_by_commands();
 
-    const MachineTraffic traffic(hardware_, mapping.plan(), steady.usage.transfers);
-    add_between_banks(port_resource, traffic.ports, geometry.banks());
+    add_between_banks(port_resource, steady.traffic.ports, geometry.banks());
     for (const isa::LinkInfo& link : isa::links) {
-      add_between_banks(link.resource, traffic.links[index_of(link.route)],
+      add_between_banks(link.resource, steady.traffic.links[index_of(link.route)],
                         geometry.channels() * links_per_channel(link));
     }
     all.push_back({"host", steady.posting_s, steady.posting_s, "host"});
@@ -67,14 +65,13 @@ class Resources {
 
   void add_between_banks(std::string_view name, const std::vector<MachineTraffic::Held>& each,
                          uint32_t count) {
-    const MachineTraffic::Held& busiest = *std::ranges::max_element(
-        each, {}, [](const MachineTraffic::Held& held) { return total(held); });
-    const isa::Route route = isa::links[std::ranges::max_element(busiest) - busiest.begin()].route;
+    const MachineTraffic::Held& most = busiest(each);
+    const isa::Route route = isa::links[std::ranges::max_element(most) - most.begin()].route;
     const std::string_view pace = paced_by_port(hardware_.links, hardware_.clock_mhz, route)
                                       ? port_resource
                                       : info(slowest_link(hardware_.links, route)).resource;
     all.push_back({std::string(name), static_cast<double>(total(each)) * cycle_s_ / count,
-                   static_cast<double>(total(busiest)) * cycle_s_, std::string(pace)});
+                   static_cast<double>(total(most)) * cycle_s_, std::string(pace)});
   }
 
   const hbm::Config& hardware_;
@@ -100,6 +97,11 @@ InFlightLimit in_flight_limit(const mapper::Plan& plan, const mapper::BatchUsage
 }
 
 }  // namespace
+
+double sets_per_bank(const Scenario& scenario) {
+  return 1.0 * scenario.hardware.geometry.subarrays_per_bank() /
+         isa::LimbShape{scenario.ckks.log_n}.subarrays();
+}
 
 Limits find_limits(const Scenario& scenario, const mapper::Mapping& mapping, const Steady& steady) {
   const mapper::Arrangement& a = mapping.arrangement();

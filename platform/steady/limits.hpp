@@ -30,6 +30,9 @@ struct Limits {
   InFlightLimit in_flight_limit = InFlightLimit::capacity;
 };
 
+// How many subarray sets, each of which holds a limb, one bank has.
+double sets_per_bank(const Scenario& scenario);
+
 Limits find_limits(const Scenario& scenario, const mapper::Mapping& mapping, const Steady& steady);
 
 }  // namespace fhemem::platform

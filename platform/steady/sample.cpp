@@ -39,7 +39,7 @@ bool too_long_whole(const Scenario& scenario, const mapper::Mapping& mapping) {
   const mapper::Arrangement& a = mapping.arrangement();
   const double operations =
       static_cast<double>(mapping.plan().program.limb_operations()) * (a.streams() ? 1 : a.batch);
-  const double batches = operations < 32.0 * hardware.queue_depth ? 7 : 1;
+  const double batches = outlasts_queue(operations, hardware) ? 1 : 7;
   return each * operations * batches * a.pipelines > most;
 }
 
@@ -84,6 +84,10 @@ double post_ns(const host::Config& host) {
   const double own_ns = std::max(issue_ns(host), bus_ns);
   if (host.submission == host::Submission::ring) return own_ns;
   return std::max(own_ns, (issue_ns(host) + bus_ns + host.bus_latency_ns) / host.posted_writes);
+}
+
+bool outlasts_queue(double operations, const hbm::Config& hardware) {
+  return operations >= long_batch * hardware.queue_depth;
 }
 
 Sample choose_sample(const Scenario& scenario, const mapper::Mapping& mapping) {

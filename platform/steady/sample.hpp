@@ -32,6 +32,11 @@ std::string_view name(Sample::Kind kind);
 double post_ns(const host::Config& host);
 double issue_ns(const host::Config& host);  // the CPU's own
 
+// A batch is long if it is this many times what can overlap with the next.
+constexpr double long_batch = 32;
+// Whether so many limb operations are long beside what one queue holds.
+bool outlasts_queue(double operations, const hbm::Config& hardware);
+
 // docs/pipelines.md has the rules, and why they hold.
 Sample choose_sample(const Scenario& scenario, const mapper::Mapping& mapping);
 

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <set>
 
+#include "fhemem/models/hbm/timing/tally.hpp"
 #include "fhemem/platform/steady/io.hpp"
-#include "fhemem/platform/steady/traffic.hpp"
 #include "fhemem/sw/driver/driver.hpp"
 
 namespace fhemem::platform {
@@ -12,8 +12,6 @@ namespace {
 
 constexpr double agreement = 0.01;  // between two estimates, for the later one to stand
 constexpr uint64_t most_batches = 1024;
-// A batch is long if it is this many times what can overlap with the next.
-constexpr double long_batch = 32;
 
 // Two runs that start and end alike, of which the second has more batches between. The filling and
 // the draining are in both, so their difference has neither.
@@ -88,7 +86,7 @@ class Runs {
         static_cast<double>(mapping_.plan().program.limb_operations()) * a.batch;
     // Without a lead, the lag is not taken out, and must be smaller still.
     const auto lag = static_cast<double>(stream_.lag() * (lead_ == 0 ? 8 : 1));
-    return operations / channels >= long_batch * scenario_.hardware.queue_depth &&
+    return outlasts_queue(operations / channels, scenario_.hardware) &&
            static_cast<double>(stream_.batch_ticks()) >= long_batch * lag;
   }
 
@@ -108,7 +106,7 @@ hbm::Counters one_batch(const Difference& runs, double weight) {
   };
   hbm::Counters counters = runs.longer.counters;
   hbm::Counters before = runs.shorter.counters;
-  for (const auto map : counter_maps) {
+  for (const auto map : hbm::counter_maps) {
     for (auto& [name, count] : counters.*map) count = scaled(count, (before.*map)[name]);
   }
   counters.late_bbops = scaled(counters.late_bbops, before.late_bbops);
@@ -127,12 +125,9 @@ void count_every_route(const MachineTraffic& traffic, hbm::Counters& counters) {
   counters.cycles.at("channel_io_held") = total(traffic.links[index_of(isa::Route::channel_io)]);
 }
 
-// The cycles of the busiest link.
-uint64_t busiest(const MachineTraffic& traffic) {
+uint64_t busiest_link_cycles(const MachineTraffic& traffic) {
   uint64_t most = 0;
-  for (const auto& kind : traffic.links) {
-    for (const MachineTraffic::Held& held : kind) most = std::max(most, total(held));
-  }
+  for (const auto& kind : traffic.links) most = std::max(most, total(busiest(kind)));
   return most;
 }
 
@@ -200,13 +195,14 @@ Steady measure_steady(const Scenario& scenario, const mapper::Mapping& mapping,
   steady.inputs = 1.0 * runs.stream().inputs_per_batch() * mapping.arrangement().pipelines;
   steady.counters = one_batch(difference, sample.weight);
 
-  const MachineTraffic traffic(scenario.hardware, mapping.plan(), steady.usage.transfers);
-  if (sample.kind != Sample::Kind::whole) count_every_route(traffic, steady.counters);
-  steady.posting_s = posts(scenario, mapping.arrangement(), traffic, steady.counters) *
+  steady.traffic = MachineTraffic(scenario.hardware, mapping.plan(), steady.usage.transfers);
+  if (sample.kind != Sample::Kind::whole) count_every_route(steady.traffic, steady.counters);
+  steady.posting_s = posts(scenario, mapping.arrangement(), steady.traffic, steady.counters) *
                      post_ns(scenario.host) * 1e-9 / steady.inputs;
   // No run goes on faster than its host or its busiest link, even if the runs were too short for
   // that to show, or the sample lacks that link.
-  const double link_s = static_cast<double>(busiest(traffic)) * 1e-6 / scenario.hardware.clock_mhz;
+  const double link_s =
+      static_cast<double>(busiest_link_cycles(steady.traffic)) * 1e-6 / scenario.hardware.clock_mhz;
   steady.interval_s =
       std::max(std::max(difference.seconds(), link_s) / steady.inputs, steady.posting_s);
   steady.cpu = cpu_time(difference, scenario.host, steady);

@@ -3,6 +3,7 @@
 #include "fhemem/platform/machine.hpp"
 #include "fhemem/platform/progress.hpp"
 #include "fhemem/platform/steady/sample.hpp"
+#include "fhemem/platform/steady/traffic.hpp"
 #include "fhemem/sw/mapper/batch.hpp"
 
 // The one place where the interval is worked out. docs/pipelines.md gives the method.
@@ -19,6 +20,7 @@ struct Steady {
   host::TimeSpent cpu;       // for one input, so it adds up to the interval
   double posting_s = 0;      // what the host needs at least to post one input's bbops
   mapper::BatchUsage usage;  // of one pipeline
+  MachineTraffic traffic;
 
   // The shares of the full machine's critical path that wait for room in a queue, and for the host.
   // They are measured only if many bbops come late.

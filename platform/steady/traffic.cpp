@@ -1,5 +1,6 @@
 #include "fhemem/platform/steady/traffic.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "fhemem/models/interconnect/link.hpp"
@@ -19,9 +20,8 @@ MachineTraffic::MachineTraffic(const hbm::Config& hardware, const mapper::Plan& 
       move.a = plan.source(banks.first * isa::rows_per_bank, to, pipeline);
       move.dst = plan.physical(to, pipeline);
       const size_t route = index_of(timing.route(move));
-      const uint64_t packets = limbs * isa::rows_written(move);
-      const uint64_t held = packets * timing.transfer_cycles(timing.route(move), packet_bytes);
-      bits[route] += 8 * packets * packet_bytes;
+      const uint64_t held = limbs * timing.move_cycles(move);
+      bits[route] += 8 * packet_bytes * limbs * isa::rows_written(move);
       cycles[route] += held;
       if (isa::channel_of(move.a) != isa::channel_of(move.dst)) moves_between_channels += limbs;
       ports[isa::bank_of(move.a)][route] += held;
@@ -42,6 +42,10 @@ uint64_t total(const std::vector<MachineTraffic::Held>& all) {
   uint64_t sum = 0;
   for (const MachineTraffic::Held& held : all) sum += total(held);
   return sum;
+}
+
+const MachineTraffic::Held& busiest(const std::vector<MachineTraffic::Held>& all) {
+  return *std::ranges::max_element(all, {}, [](const auto& held) { return total(held); });
 }
 
 }  // namespace fhemem::platform

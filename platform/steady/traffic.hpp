@@ -11,6 +11,7 @@ namespace fhemem::platform {
 // What one batch of every pipeline puts on each link and port of the machine. Pipelines make the
 // same moves, but over different routes. This follows each, so it needs none to be simulated.
 struct MachineTraffic {
+  MachineTraffic() = default;
   MachineTraffic(const hbm::Config& hardware, const mapper::Plan& plan,
                  const mapper::Transfers& transfers);
 
@@ -26,5 +27,7 @@ struct MachineTraffic {
 
 uint64_t total(const MachineTraffic::Held& held);
 uint64_t total(const std::vector<MachineTraffic::Held>& all);
+// The one that is held longest. There must be one.
+const MachineTraffic::Held& busiest(const std::vector<MachineTraffic::Held>& all);
 
 }  // namespace fhemem::platform

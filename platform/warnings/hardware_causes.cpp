@@ -93,12 +93,14 @@ std::string rate_cause(const hbm::Config& hardware, const isa::LinkInfo& link) {
   const double rate = gb_s(hardware.links, link.route);
   const double port = port_gb_s(hardware.links, hardware.clock_mhz);
   const double io = gb_s(hardware.links, isa::Route::channel_io);
+  const interconnect::Caps capped_by =
+      interconnect::caps(hardware.links, hardware.clock_mhz, link, rate);
   std::string caps;
-  if (port < rate) {
+  if (capped_by.port) {
     caps = fmt::format(
         "a bank's port carries only {:g} GB/s (hardware.links.port_bits at this clock)", port);
   }
-  if (link.outer && io < rate) {
+  if (capped_by.channel_io) {
     caps += fmt::format("{}the channel IO on the way carries only {:g} GB/s ({})",
                         caps.empty() ? "" : ", and ", io, rate_key(info(isa::Route::channel_io)));
   }

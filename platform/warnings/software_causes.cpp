@@ -43,11 +43,10 @@ std::string dma_cause(const Change& change) {
   const std::string_view key = change.key;
   const host::Config& host = change.with.host;
   const Evidence& evidence = change.evidence;
-  const bool of_engine = key == "host.dma_lanes" || key == "host.dma_burst_bytes";
   if (evidence.mapping == nullptr) {
-    const bool only_data =
-        key == "host.dma_lanes" ||
-        ((of_engine || key == "host.ram_latency_ns") && host.submission != host::Submission::ring);
+    const bool only_data = key == "host.dma_lanes" ||
+                           ((key == "host.dma_burst_bytes" || key == "host.ram_latency_ns") &&
+                            host.submission != host::Submission::ring);
     return only_data ? "the transfers of data are not timed here" : "";
   }
   const isa::LimbShape shape = evidence.mapping->shape();

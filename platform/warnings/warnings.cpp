@@ -8,23 +8,23 @@
 namespace fhemem::platform {
 
 std::vector<std::string> setting_warnings(const Scenario& scenario, const Evidence& evidence) {
-  Scenario given = scenario;
+  Scenario without = scenario;  // has one key at a time at its default
   Scenario plain =
       scenario.workload.name.empty() ? Scenario{} : default_scenario(scenario.workload.name);
-  const std::vector<Key> values = keys(given);
+  const std::vector<Key> values = keys(without);
   const std::vector<Key> defaults = keys(plain);
   std::vector<std::string> warnings;
   for (size_t i = 0; i < values.size(); ++i) {
     const Key& key = values[i];
     if (key.value == defaults[i].value || key.kind != Key::Kind::plain) continue;
-    Scenario without = scenario;
-    keys(without)[i].set(defaults[i].value);
+    key.set(defaults[i].value);
     for (const auto find : {timing_cause, link_cause, cost_cause, host_cause, mapping_cause}) {
       const std::string cause = find({key.name, scenario, without, evidence});
       if (cause.empty()) continue;
       warnings.push_back(fmt::format("{} is {}, but {}.", key.name, to_toml(key.value), cause));
       break;
     }
+    key.set(key.value);
   }
   return warnings;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "fhemem/models/interconnect/link.hpp"
 #include "fhemem/platform/scenario/keys.hpp"
 
 namespace fhemem::explain {
@@ -52,11 +53,12 @@ void add_links(const hbm::Config& hardware, Changes& changes) {
     every.push_back(keys[0]);
     changes.add(what, keys, false);
     const double twice = 2 * gb_s(rates, link.route);
-    if (link.outer && gb_s(rates, io.route) < twice) {
+    const interconnect::Caps capped_by = interconnect::caps(rates, hardware.clock_mhz, link, twice);
+    if (capped_by.channel_io) {
       keys.push_back(platform::rate_key(io));
       what += ", " + std::string(io.name);
     }
-    if (port_gb_s(rates, hardware.clock_mhz) < twice) {
+    if (capped_by.port) {
       keys.emplace_back(port_key);
       what += " and port";
     }

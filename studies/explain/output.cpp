@@ -10,12 +10,7 @@ namespace fhemem::explain {
 namespace {
 
 namespace json = boost::json;
-
-json::array array_of(const std::vector<std::string>& texts) {
-  json::array array;
-  for (const std::string& text : texts) array.emplace_back(text);
-  return array;
-}
+using platform::array_of;
 
 std::string word(const Row& row, std::string_view name) {
   return find(row.run.figures, name)->value;

@@ -181,21 +181,16 @@ bool PathTracker::overtake(Node& node, const Node& blocker, Cycle start, Cycle d
   return false;
 }
 
-Cycle PathTracker::transfer_cycles(const isa::Bbop& move) const {
-  return isa::rows_written(move) *
-         links_.transfer_cycles(links_.route(move), interconnect::packet_bytes(move));
-}
-
 void PathTracker::offer(const Job& job) {
   Node& node = at(job.id);
-  resolve(node, job.start, transfer_cycles(job.bbop));
+  resolve(node, job.start, links_.move_cycles(job.bbop));
   shared_.handshake(isa::bank_of(job.bbop.dst)) = node.path;
 }
 
 void PathTracker::accept(const Job& job, Cycle offered) {
   Node& node = at(job.id);
   Path& handshake = shared_.handshake(isa::bank_of(job.bbop.dst));
-  resolve(node, job.start, transfer_cycles(job.bbop));
+  resolve(node, job.start, links_.move_cycles(job.bbop));
   if (offered > job.start) {
     node.path = handshake;
     shared_.extend(node.path, offered, cause_of(links_.route(job.bbop)));

@@ -76,7 +76,6 @@ class PathTracker {
   Path through(const Node* earlier, const Node& later) const;
   void resolve(Node& node, Cycle start, Cycle duration);
   bool overtake(Node& node, const Node& blocker, Cycle start, Cycle duration);
-  Cycle transfer_cycles(const isa::Bbop& move) const;
   void take_token(Node& node, const Job& job);
 
   const Config& config_;

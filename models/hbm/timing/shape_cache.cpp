@@ -69,10 +69,8 @@ void ShapeCache::measure(const Bbop& bbop, uint32_t phase, PhaseCost& cost) {
     emit_transfer(bbop, isa::Direction::send, geometry, programs_[0]);
     emit_transfer(bbop, isa::Direction::receive, geometry, programs_[1]);
     const uint64_t rows = isa::rows_written(bbop);
-    const uint32_t bytes = interconnect::packet_bytes(bbop);
-    const isa::Route route = links_.route(bbop);
-    cost.tally.count_transfer(route, links_.channel_ios(bbop), rows * bytes,
-                              rows * links_.transfer_cycles(route, bytes));
+    cost.tally.count_transfer(links_.route(bbop), links_.channel_ios(bbop),
+                              rows * interconnect::packet_bytes(bbop), links_.move_cycles(bbop));
   } else {
     translate(config_, bbop, phase, programs_[0]);
     programs_[1].clear();

@@ -130,8 +130,7 @@ Counters Tally::named(std::span<const CustomBbop> customs) const {
 }
 
 Counters operator-(Counters later, const Counters& earlier) {
-  for (const auto map : {&Counters::bbops, &Counters::commands, &Counters::dram,
-                         &Counters::activity, &Counters::cycles}) {
+  for (const auto map : counter_maps) {
     for (const auto& [name, count] : earlier.*map) (later.*map)[name] -= count;
   }
   later.late_bbops -= earlier.late_bbops;
