@@ -1,8 +1,6 @@
 // Batches through full machines, and the ways in which the simulation skips ahead.
 #include <gmock/gmock.h>
 
-#include <boost/json/parse.hpp>
-
 #include "fhemem/platform/machine.hpp"
 #include "fhemem/platform/scenario/resolve.hpp"
 #include "fhemem/sw/driver/driver.hpp"

@@ -10,7 +10,7 @@
 #include <set>
 #include <thread>
 
-#include "platform/program.hpp"
+#include "platform/reports.hpp"
 
 namespace fhemem::test {
 namespace {
@@ -37,10 +37,6 @@ struct Run : testing::Test {
     return json::parse(exit.out);
   }
 };
-
-double number(const json::value& report, const char* pointer) {
-  return report.at_pointer(pointer).to_number<double>();
-}
 
 void expect_same(const json::value& a, const json::value& b, const Words& pointers) {
   for (const std::string& pointer : pointers) {

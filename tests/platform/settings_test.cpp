@@ -1,6 +1,8 @@
 // No setting is silently without effect.
 #include <fmt/core.h>
 
+#include <cstdlib>
+
 #include "fhemem/platform/scenario/keys.hpp"
 #include "fhemem/platform/scenario/resolve.hpp"
 #include "platform/reports.hpp"
@@ -159,8 +161,14 @@ TEST_F(Settings, ExplainRanksRunsThatAnyoneCanRepeat) {
   EXPECT_TRUE(gains.contains("chain and port"));
   EXPECT_EQ(explained.at_pointer("/left_out/0/what"), "adders");
 
-  EXPECT_THAT(fhemem("explain " + job).out, HasSubstr("hardware.links.channel_io_gb_s=1.0"));
-  const Exit refused = fhemem("explain hmul --set mapping.limbs_per_bank=2");
+  // Its scratch folder goes in TMPDIR, and must be gone whether it succeeds or not.
+  const auto explain = [&](const std::string& arguments) {
+    return Program("explain " + arguments, folder,
+                   [&] { setenv("TMPDIR", folder.path().c_str(), 1); })
+        .wait();
+  };
+  EXPECT_THAT(explain(job).out, HasSubstr("hardware.links.channel_io_gb_s=1.0"));
+  const Exit refused = explain("hmul --set mapping.limbs_per_bank=2");
   EXPECT_EQ(refused.status, 2);
   EXPECT_THAT(refused.err, HasSubstr("too big for the memory"));
   EXPECT_THAT(folder.names(), testing::IsEmpty());

@@ -201,8 +201,8 @@ using Limits = Reports;
 TEST_F(Limits, AnInputCannotArriveFasterThanTheBusCarriesIt) {
   const std::string job = "lola-mnist --fidelity fast --no-data --set host.dma_lanes=32";
   const json::value run = report(job);
-  const double bytes = (25 * 2 * 6 + 2 * 1) * 8
-                       << 14;  // 25 ciphertexts of 6 limbs in, and one of 1 out
+  // 25 ciphertexts of 6 limbs go in, and one of 1 limb comes out.
+  const double bytes = (25 * 2 * 6 + 2 * 1) * 8 << 14;
   EXPECT_EQ(number(run, "/time/io_bytes"), bytes);
   EXPECT_GT(number(run, "/time/interval_with_io_s"), bytes / 64e9);
   EXPECT_NEAR(

@@ -20,7 +20,6 @@ namespace fhemem::test {
 namespace {
 
 namespace fs = std::filesystem;
-namespace sweep = sweep;
 using testing::Each;
 using testing::ElementsAre;
 using testing::HasSubstr;
