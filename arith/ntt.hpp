@@ -12,7 +12,7 @@ namespace fhemem::arith {
 // The scale and the order cost nothing: both are folded into stages that run anyway.
 struct NttOptions {
   uint64_t scale = 1;       // multiplies the result
-  EvaluationOrder order{};  // its half_run is 1, or from 16 to 512 and at most N/2
+  EvaluationOrder order{};  // its half_run is 1, or from 16 to longest_half_run and at most N/2
   Simd simd = active_simd();
 };
 
@@ -21,6 +21,8 @@ struct NttOptions {
 // q. `dst` and `src` are the same words or do not overlap. Threads may share one Ntt.
 class Ntt {
  public:
+  static constexpr uint32_t longest_half_run = 512;
+
   static constexpr int min_log_n = 7;
   static constexpr int max_log_n = 17;
 

@@ -19,7 +19,7 @@ constexpr uint32_t max_list_bbops = 1024;
 // in another set are fetched over the MDLs. Fields that an opcode does not use are zero.
 struct Bbop {
   Opcode op{};
-  uint8_t log_n = 0;
+  uint8_t log_n = 0;  // and the spread: see LimbShape::field()
   uint8_t width = 0;  // 0 stands for the width of the modulus
   RowAddress dst = 0;
   RowAddress a = 0;
@@ -27,7 +27,7 @@ struct Bbop {
   uint64_t modulus = 0;
   uint64_t imm = 0;
 
-  constexpr LimbShape shape() const { return {log_n}; }
+  constexpr LimbShape shape() const { return LimbShape::from_field(log_n); }
   friend constexpr bool operator==(const Bbop& x, const Bbop& y) {
     return x.op == y.op && x.log_n == y.log_n && x.width == y.width && x.dst == y.dst &&
            x.a == y.a && x.b == y.b && x.modulus == y.modulus && x.imm == y.imm;

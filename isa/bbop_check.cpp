@@ -26,7 +26,7 @@ bool has_legal_immediate(const Bbop& bbop, Immediate kind) {
     case Immediate::source_modulus:
       return is_modulus(bbop.imm);
     case Immediate::galois_element:
-      return bbop.imm % 2 == 1 && bbop.imm < uint64_t{2} << bbop.log_n;
+      return bbop.imm % 2 == 1 && bbop.imm < uint64_t{2} << bbop.shape().log_n;
     case Immediate::rows:
       return bbop.imm <= 32 && (bbop.imm & (bbop.imm - 1)) == 0;
     case Immediate::tokens:
@@ -51,7 +51,7 @@ BbopError check_list(const Bbop& bbop, const Geometry& geometry, uint32_t channe
 }
 
 BbopError check_numbers(const Bbop& bbop) {
-  const uint64_t order = uint64_t{2} << bbop.log_n;
+  const uint64_t order = uint64_t{2} << bbop.shape().log_n;
   if ((has_modulus(bbop.op) && !is_modulus(bbop.modulus)) ||
       (is_transform(bbop.op) && (bbop.modulus & (order - 1)) != 1)) {
     return BbopError::modulus;
@@ -70,7 +70,7 @@ BbopError check_operand(RowAddress address, uint32_t rows, LimbShape shape,
 BbopError check_operands(const Bbop& bbop, const Geometry& geometry, uint32_t channel) {
   const OpcodeInfo& row = info(bbop.op);
   const uint32_t rows = rows_written(bbop);
-  const uint32_t b_rows = row.b == Operand::table ? twiddle_table::rows : rows;
+  const uint32_t b_rows = row.b == Operand::table ? twiddle_table::rows_of(bbop.shape()) : rows;
   const RowAddress b = has_second_source(bbop.op) ? bbop.b : bbop.a;
   for (const BbopError error : {check_operand(bbop.dst, rows, bbop.shape(), geometry),
                                 check_operand(bbop.a, rows, bbop.shape(), geometry),
@@ -99,7 +99,7 @@ std::string_view describe(BbopError error) {
     case BbopError::opcode:
       return "the opcode is unknown";
     case BbopError::ring_size:
-      return "log_n is not between 7 and 17";
+      return "log_n is not between 7 and 17, or the limb cannot be spread so far";
     case BbopError::address:
       return "an address, channel or token does not exist";
     case BbopError::alignment:
@@ -126,7 +126,8 @@ std::string_view describe(BbopError error) {
 BbopError check(const Bbop& bbop, const Geometry& geometry, uint32_t channel) {
   const OpcodeInfo& row = info(bbop.op);
   if (row.work == Work::illegal) return BbopError::opcode;
-  if (works_on_limbs(bbop.op) && (bbop.log_n < min_log_n || bbop.log_n > max_log_n)) {
+  const bool spreads_custom = is_custom(bbop.op) && bbop.shape().spread != 0;
+  if (works_on_limbs(bbop.op) && (!is_legal(bbop.shape(), geometry) || spreads_custom)) {
     return BbopError::ring_size;
   }
   if (has_stray_field(bbop, row)) return BbopError::unused_field;

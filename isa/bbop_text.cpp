@@ -24,7 +24,8 @@ TextField immediate_field(Immediate imm) {
 std::vector<TextField> text_fields(Opcode op) {
   const OpcodeInfo& row = info(op);
   std::vector<TextField> fields;
-  if (works_on_limbs(op)) fields.push_back({Field::log_n, "log_n", UINT8_MAX});
+  if (works_on_limbs(op))
+    fields = {{Field::log_n, "log_n", 31}, {Field::spread, "spread", 7, false, 0}};
   if (row.dst != Operand::unused) fields.push_back(operand_field(Field::dst, "dst", row.dst));
   if (row.a != Operand::unused) fields.push_back(operand_field(Field::a, "a", row.a));
   if (row.b != Operand::unused) fields.push_back(operand_field(Field::b, "b", row.b));
@@ -35,13 +36,18 @@ std::vector<TextField> text_fields(Opcode op) {
 }
 
 uint64_t get(const Bbop& bbop, Field field) {
-  const std::array<uint64_t, 7> values = {bbop.log_n,   bbop.dst, bbop.a,    bbop.b,
-                                          bbop.modulus, bbop.imm, bbop.width};
+  const auto [log_n, spread] = bbop.shape();
+  const std::array<uint64_t, 8> values = {
+      static_cast<uint64_t>(log_n), bbop.dst, bbop.a, bbop.b, bbop.modulus, bbop.imm, bbop.width,
+      static_cast<uint64_t>(spread)};
   return values[static_cast<size_t>(field)];
 }
 
 void set(Bbop& bbop, Field field, uint64_t value) {
-  if (field == Field::log_n) bbop.log_n = static_cast<uint8_t>(value);
+  LimbShape shape = bbop.shape();
+  if (field == Field::log_n) shape.log_n = static_cast<int>(value);
+  if (field == Field::spread) shape.spread = static_cast<int>(value);
+  bbop.log_n = shape.field();
   if (field == Field::dst) bbop.dst = static_cast<RowAddress>(value);
   if (field == Field::a) bbop.a = static_cast<RowAddress>(value);
   if (field == Field::b) bbop.b = static_cast<RowAddress>(value);

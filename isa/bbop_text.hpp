@@ -9,7 +9,7 @@
 // The fields of a bbop in its text form, which follow from its opcode's row.
 namespace fhemem::isa {
 
-enum class Field : uint8_t { log_n, dst, a, b, modulus, imm, width };
+enum class Field : uint8_t { log_n, dst, a, b, modulus, imm, width, spread };
 
 struct TextField {
   Field field;

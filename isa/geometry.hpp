@@ -58,18 +58,29 @@ constexpr Geometry geometry_from_register(uint32_t value) {
 constexpr int min_log_n = 7;
 constexpr int max_log_n = 17;
 
-// A limb of 2^log_n words fills rows() rows in each of subarrays() neighbouring subarrays.
+// A limb of 2^log_n words fills rows() rows in each of subarrays() neighbouring subarrays. One that
+// is spread has 2^spread times as many subarrays as the paper's, and so many times fewer rows.
 struct LimbShape {
   int log_n;
+  int spread = 0;
+
+  // A bbop's field log_n has the spread in its top three bits.
+  static constexpr LimbShape from_field(uint8_t field) { return {field & 31, field >> 5}; }
+  constexpr uint8_t field() const { return static_cast<uint8_t>(log_n | spread << 5); }
 
   constexpr uint32_t words() const { return 1U << log_n; }
-  constexpr int log_subarrays() const { return log_n > 12 ? log_n - 12 : 0; }
+  constexpr int log_subarrays() const { return (log_n > 12 ? log_n - 12 : 0) + spread; }
   constexpr int log_rows() const { return log_n - 7 - log_subarrays(); }
   constexpr int log_mats() const { return 4 + log_subarrays(); }
   constexpr uint32_t subarrays() const { return 1U << log_subarrays(); }
   constexpr uint32_t rows() const { return 1U << log_rows(); }
   constexpr uint32_t mats() const { return 1U << log_mats(); }
 };
+
+constexpr bool is_legal(LimbShape shape, const Geometry& geometry) {
+  return shape.log_n >= min_log_n && shape.log_n <= max_log_n && shape.log_rows() >= 0 &&
+         shape.subarrays() <= geometry.subarrays_per_bank();
+}
 
 // The links that carry a transfer between two different banks.
 enum class Route : uint8_t {

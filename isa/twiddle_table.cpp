@@ -1,10 +1,41 @@
 #include "fhemem/isa/twiddle_table.hpp"
 
+#include <bit>
+
 #include "fhemem/arith/modular.hpp"
 
 namespace fhemem::isa::twiddle_table {
 
+namespace {
+
+std::vector<uint64_t> build_spread(LimbShape shape, uint64_t q, uint64_t root) {
+  const uint32_t n = shape.words();
+  std::vector<uint64_t> table(n);
+  table[0] = arith::to_montgomery(1, q);
+  for (uint32_t i = 1; i < n / 2; ++i) table[i] = arith::mul_mod(table[i - 1], root, q);
+  // Of any exponent. r^(N/2) squared is -1.
+  const uint64_t fourth_root = arith::pow_mod(root, n / 2, q);
+  const auto power = [&](uint64_t exponent) {
+    const uint64_t word =
+        arith::mul_mod(table[exponent % (n / 2)], (exponent & n / 2) != 0 ? fourth_root : 1, q);
+    return (exponent & n) != 0 ? q - word : word;
+  };
+  for (uint32_t m = 0; m < shape.mats(); ++m) {
+    const auto word = [&](uint32_t column) -> uint64_t& {
+      return table[column * (n / columns_per_mat) + m];
+    };
+    word(fourth_root_column) = power(n / 2);
+    word(sign_column) = power(uint64_t{n} * std::popcount(m & m >> 1));
+    for (const uint32_t seed : {0, 1})
+      word(first_seed_column + seed) = power(uint64_t{m} * n >> seed_bit(shape, seed));
+  }
+  return table;
+}
+
+}  // namespace
+
 std::vector<uint64_t> build(LimbShape shape, uint64_t q, uint64_t root) {
+  if (shape.spread != 0) return build_spread(shape, q, root);
   const uint32_t n = shape.words();
   const uint32_t mats = shape.mats();
   std::vector<uint64_t> table(size_t{rows} * columns_per_mat * mats);

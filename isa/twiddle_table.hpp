@@ -25,8 +25,19 @@ constexpr uint32_t column_stage_row = 2;
 // uses in that column: r^(N * (2 * reverse(c) + 1) / 2^(s+1)).
 constexpr uint32_t first_row_stage_row = 3;
 
-// The table's words by position, as for a limb of `rows` rows. `root` is a primitive 2N-th root of
-// unity psi modulo q for `ntt`, and its inverse for `intt`.
+// The table of a spread limb is itself such a limb, from whose words all twiddles come by squaring.
+// Position i < N/2 holds r^i. Row 0 of the other columns holds the following, and the rest is zero.
+constexpr uint32_t fourth_root_column = 4;  // r^(N/2)
+// -1 where an odd number of neighbouring bits of m are both set, and else 1.
+constexpr uint32_t sign_column = 5;
+// r^(m * N / 2^b), for the two bits b of the mat number that seed_bit() gives.
+constexpr uint32_t first_seed_column = 6;
+constexpr int seed_bit(LimbShape shape, uint32_t seed) { return (shape.log_mats() - 1) >> seed; }
+
+constexpr uint32_t rows_of(LimbShape shape) { return shape.spread != 0 ? shape.rows() : rows; }
+
+// The table's words by position, as for a limb of rows_of() rows. `root` is a primitive 2N-th root
+// of unity psi modulo q for `ntt`, and its inverse for `intt`.
 std::vector<uint64_t> build(LimbShape shape, uint64_t q, uint64_t root);
 
 }  // namespace fhemem::isa::twiddle_table

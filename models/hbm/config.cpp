@@ -22,11 +22,7 @@ void require_range(std::string_view what, double value, double low, double high)
 // The longest that a row must stay open has to fit between two refreshes, or nothing would finish.
 void require_time_between_refreshes(const Config& config) {
   const Timings t(config);
-  const Cycle spread_activation = 32 * std::max(t.rrd, t.faw);
-  const Cycle columns =
-      std::max<Cycle>(32 * t.ccd_long + t.cwl + t.burst, 32 * isa::issue_cycles(isa::Op::pst));
-  const Cycle needed =
-      t.rfc + t.rp + spread_activation + t.ras + t.rcd_read + t.rcd_write + columns + t.wr + t.rtp;
+  const Cycle needed = t.least_refresh_interval(32 * std::max(t.rrd, t.faw));
   if (!t.refresh || t.refi >= needed) return;
   throw InputError(fmt::format(
       "tREFI is {} ns, which leaves no time to use a row between two refreshes; with the other "

@@ -9,7 +9,8 @@ cost::Cost cost_of(const Report& report) {
 }
 
 std::vector<std::pair<std::string_view, double>> time_breakdown(const Report& report) {
-  const double sets = report.scenario.hardware.geometry.banks() * sets_per_bank(report.scenario);
+  const double sets = report.scenario.hardware.geometry.banks() *
+                      sets_per_bank(report.scenario.hardware.geometry, report.mapping.shape);
   const cost::Breakdown each = cost_of(report).busy_s * (1 / sets);
   std::vector<std::pair<std::string_view, double>> parts;
   for (const auto& [name, member] : cost::categories) parts.emplace_back(name, each.*member);

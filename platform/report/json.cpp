@@ -65,8 +65,9 @@ json::array stage_array(const MappingReport& mapping) {
   json::array stages;
   for (size_t s = 0; s < a.stages.size(); ++s) {
     const mapper::Stage& stage = a.stages[s];
-    stages.push_back(json::object{{"round", s / a.units},
-                                  {"unit", s % a.units},
+    stages.push_back(json::object{{"round", a.round_of(s)},
+                                  {"unit", a.pool_of(s).first_unit},
+                                  {"pool", stage.pool},
                                   {"first_op", stage.first},
                                   {"end_op", stage.end},
                                   {"working_bytes", stage.working * mapping.limb_bytes},
@@ -78,6 +79,17 @@ json::array stage_array(const MappingReport& mapping) {
   return stages;
 }
 
+json::array pool_array(const mapper::Arrangement& a) {
+  json::array pools;
+  for (const mapper::Pool& pool : a.pools) {
+    pools.push_back(json::object{{"first_bank", pool.first_bank},
+                                 {"units", pool.units},
+                                 {"unit_banks", pool.banks},
+                                 {"seats", pool.seats}});
+  }
+  return pools;
+}
+
 json::object mapping_object(const Report& report) {
   const MappingReport& mapping = report.mapping;
   const mapper::Arrangement& a = mapping.arrangement;
@@ -87,7 +99,10 @@ json::object mapping_object(const Report& report) {
     use[resource.name] = resource.mean_s / report.steady.interval_s;
     busiest[resource.name] = resource.busiest_s / report.steady.interval_s;
   }
-  return {{"unit_banks", a.unit_banks},
+  return {{"strategy", a.strategy},
+          {"limb_subarrays", mapping.shape.subarrays()},
+          {"small_plaintexts", mapping.small_plaintexts},
+          {"unit_banks", a.unit_banks},
           {"units", a.units},
           {"pipelines", a.pipelines},
           {"simulated_pipelines", report.steady.sample.pipelines.size()},
@@ -95,8 +110,8 @@ json::object mapping_object(const Report& report) {
           {"batch", a.batch},
           {"rounds", a.rounds()},
           {"data_memory_bytes", a.data_limbs * mapping.limb_bytes},
-          {"loaded_bytes", report.steady.usage.loaded_limbs * mapping.limb_bytes},
-          {"spilled_bytes", report.steady.usage.spilled_limbs * mapping.limb_bytes},
+          {"loaded_bytes", mapping.loaded_limbs * mapping.limb_bytes},
+          {"spilled_bytes", mapping.spilled_limbs * mapping.limb_bytes},
           {"in_flight", report.limits.in_flight},
           {"in_flight_limit", name(report.limits.in_flight_limit)},
           {"bottleneck", report.limits.bottleneck},
@@ -105,6 +120,7 @@ json::object mapping_object(const Report& report) {
           {"peak_utilisation", std::move(busiest)},
           {"bank_roles", array_of(mapping.bank_roles)},
           {"bank_pipelines", array_of(mapping.bank_pipelines)},
+          {"pools", pool_array(a)},
           {"stages", stage_array(mapping)}};
 }
 

@@ -36,6 +36,10 @@ std::pair<std::string_view, std::string_view> describe(InFlightLimit limit) {
               "there is room for more, but the planner chose this batch; see mapping.batch"};
     case InFlightLimit::units:
       return {"units", "each unit works on one input"};
+    case InFlightLimit::seats:
+      return {"seats", "more would only wait for a seat in the slowest pool"};
+    case InFlightLimit::seats_key:
+      return {"mapping.seats", "mapping.seats allows no more"};
     case InFlightLimit::batch_key:
       return {"mapping.batch", "mapping.batch allows no more"};
     case InFlightLimit::pipelines_key:

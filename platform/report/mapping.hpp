@@ -12,10 +12,13 @@ namespace fhemem::platform {
 struct MappingReport {
   mapper::Arrangement arrangement;
   std::vector<std::pair<double, double>> stage_times_s;  // on the compiler's timetable
-  std::vector<uint32_t> first_banks;                     // of each unit of the first pipeline
   std::vector<std::string> bank_roles;                   // compute, spill, data or idle
   std::vector<int> bank_pipelines;                       // -1 for none
+  isa::LimbShape shape{};
   uint64_t limb_bytes = 0;
+  uint64_t small_plaintexts = 0;
+  uint64_t loaded_limbs = 0;  // these two for a batch of the full machine
+  uint64_t spilled_limbs = 0;
   double capacity_used = 0;
 };
 

@@ -84,22 +84,45 @@ void add_ckks(Table& t, ckks::Settings& c) {
         "The same for the secret around ModRaise");
 }
 
-void add_mapping(Table& t, mapper::Options& m, uint32_t& simulated_pipelines) {
-  t.add("mapping.strategy", named(m.strategy, mapper::names_of(mapper::strategies())), none, paper,
+void add_mapping(Table& t, Scenario& scenario) {
+  mapper::Options& m = scenario.mapping;
+  t.add("mapping.strategy", named(m.strategy, mapper::names_of(mapper::strategies())), none, none,
         "How the program is cut into stages");
   t.add("mapping.batch", number(m.batch, 0, 4096), "inputs", none,
         "Inputs that a pipeline takes at once; 0 chooses");
   t.add("mapping.banks", number(m.banks, 0, 2048), "banks", none, "Banks in a unit; 0 chooses");
-  t.add("mapping.units", number(m.units, 0, 2048), none, none, "Units in a pipeline; 0 chooses");
+  t.add("mapping.units", number(m.units, 0, 2048), none, none,
+        "Units in a pipeline of load-save or naive; 0 chooses");
+  t.add("mapping.seats", number(m.seats, 0, 256), "inputs", none,
+        "Inputs that a unit of a pool works on at once; 0 chooses");
   t.add("mapping.pipelines", number(m.pipelines, 0, 2048), none, none,
         "The most pipelines side by side; 0 for all that fit");
-  t.add("mapping.simulated_pipelines", number(simulated_pipelines, 0, 2048), none, none,
+  t.add("mapping.simulated_pipelines", number(scenario.simulated_pipelines, 0, 2048), none, none,
         "How many of them are simulated; 0 for the fewest that stand for all");
+  t.add("mapping.simulated_inputs", number(scenario.simulated_inputs, 0, 1 << 24), "inputs", none,
+        "The interval of pools is measured over about so many; 0 chooses");
   t.add("mapping.base_conversion",
         named(m.base_conversion, mapper::names_of(mapper::conversion_schedules())), none, none,
         "Move partial sums or inputs between banks");
   t.add("mapping.limbs_per_bank", number(m.limbs_per_bank, 0, isa::rows_per_bank), "limbs", none,
         "Use no more of any bank; 0 for all of it");
+  t.add("mapping.plaintexts", named(m.plaintexts, {"auto", "small", "whole"}), none, none,
+        "Store one limb of each and extend it, or store all");
+  t.add("mapping.layout", named(m.layout, {"auto", "spread", "paper"}), none, none,
+        "Spread a limb over as many subarrays as it can have, or give it the paper's");
+  mapper::Techniques& use = m.techniques;
+  t.add("lowering.digit_by_digit", flag(use.digit_by_digit), none, none,
+        "A key switch finishes one digit before it raises the next");
+  t.add("lowering.fused_products", flag(use.fused_products), none, none,
+        "A product with a plaintext or a number is added as it is made");
+  t.add("lowering.late_division", flag(use.late_division), none, none,
+        "A key switch's result stays modulo PQ for as long as it can");
+  t.add("lowering.late_relinearisation", flag(use.late_relinearisation), none, none,
+        "A sum of products is relinearised once");
+  t.add("lowering.fewer_primes", flag(use.fewer_primes), none, none,
+        "A key switch uses no more of P than its level needs");
+  t.add("lowering.summed_digits", flag(use.summed_digits), none, none,
+        "The switch after ModRaise reads the sum of its key's digits");
 }
 
 void add_hardware(Table& t, hbm::Config& h) {
@@ -237,7 +260,7 @@ std::vector<Key> keys(Scenario& scenario) {
     add_workload(table, scenario);
     add_ckks(table, scenario.ckks);
   }
-  add_mapping(table, scenario.mapping, scenario.simulated_pipelines);
+  add_mapping(table, scenario);
   add_hardware(table, scenario.hardware);
   add_dram(table, scenario.hardware.dram);
   add_links(table, scenario.hardware.links);

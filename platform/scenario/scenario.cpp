@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include "fhemem/models/hbm/bbop_cost.hpp"
+#include "fhemem/models/hbm/timing/shared_cost.hpp"
 #include "fhemem/platform/scenario/keys.hpp"
+#include "fhemem/platform/steady/sample.hpp"
 
 namespace fhemem::platform {
 namespace {
@@ -50,6 +52,16 @@ mapper::Options mapper_options(const Scenario& scenario) {
   options.phase_cycles = [hardware = scenario.hardware](const isa::Bbop& bbop) {
     return hbm::phase_cycles(hardware, bbop);
   };
+  if (hbm::commands_contend(scenario.hardware)) {
+    options.shared_cycles = [hardware = scenario.hardware](const isa::Bbop& bbop) {
+      return hbm::shared_cycles(hardware, bbop);
+    };
+  }
+  // The cost models of other designs are those of the paper's limbs.
+  if (scenario.hardware.pim != hbm::Pim::fhemem) options.layout = "paper";
+  options.queue_depth = scenario.hardware.queue_depth;
+  options.post_cycles =
+      scenario.replay ? 0 : post_ns(scenario.host) * 1e-3 * scenario.hardware.clock_mhz;
   return options;
 }
 

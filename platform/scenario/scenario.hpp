@@ -35,6 +35,7 @@ struct Scenario {
   ckks::Settings ckks;
   mapper::Options mapping;
   uint32_t simulated_pipelines = 0;
+  uint32_t simulated_inputs = 0;
   hbm::Config hardware;
   cost::Config cost;
   host::Config host;

@@ -20,7 +20,7 @@ class Resources {
         counters_(steady.counters),
         cycle_s_(1e-6 / hardware_.clock_mhz / steady.inputs) {
     const isa::Geometry& geometry = hardware_.geometry;
-    const double sets = sets_per_bank(scenario);
+    const double sets = sets_per_bank(geometry, mapping.shape());
     add_in_banks("adders", cycles("addition") / sets, 1);
     add_in_banks("subarrays", (cycles("compute_busy") + cycles("move_busy")) / sets, 1);
     add_shared_by_commands();
@@ -41,7 +41,7 @@ class Resources {
   // So many banks share one. Those that compute are taken to be equally busy.
   void add_in_banks(const std::string& name, double work, uint32_t banks) {
     const mapper::Arrangement& a = mapping_.arrangement();
-    const uint32_t computing = (a.units * a.unit_banks + banks - 1) / banks * a.pipelines;
+    const uint32_t computing = (a.compute_banks + banks - 1) / banks * a.pipelines;
     const uint32_t used = std::min(computing, (a.pipeline_banks * a.pipelines + banks - 1) / banks);
     all.push_back(
         {name, work * cycle_s_ * banks / hardware_.geometry.banks(), work * cycle_s_ / used, name});
@@ -84,6 +84,7 @@ InFlightLimit in_flight_limit(const mapper::Plan& plan, const mapper::BatchUsage
   const mapper::Arrangement& a = plan.arrangement;
   if (plan.options.pipelines == a.pipelines) return InFlightLimit::pipelines_key;
   if (a.streams()) return InFlightLimit::units;
+  if (a.flows) return plan.options.seats != 0 ? InFlightLimit::seats_key : InFlightLimit::seats;
 
   // A further input of the batch would wait between two stages.
   uint64_t waiting = plan.program.output_limbs;
@@ -98,9 +99,8 @@ InFlightLimit in_flight_limit(const mapper::Plan& plan, const mapper::BatchUsage
 
 }  // namespace
 
-double sets_per_bank(const Scenario& scenario) {
-  return 1.0 * scenario.hardware.geometry.subarrays_per_bank() /
-         isa::LimbShape{scenario.ckks.log_n}.subarrays();
+double sets_per_bank(const isa::Geometry& geometry, isa::LimbShape shape) {
+  return 1.0 * geometry.subarrays_per_bank() / shape.subarrays();
 }
 
 Limits find_limits(const Scenario& scenario, const mapper::Mapping& mapping, const Steady& steady) {
@@ -114,7 +114,7 @@ Limits find_limits(const Scenario& scenario, const mapper::Mapping& mapping, con
   if (!limits.saturated && steady.queue_share + steady.host_share >= starvation) {
     limits.bottleneck = steady.queue_share > steady.host_share ? "queues" : "host";
   }
-  limits.in_flight = a.pipelines * (a.streams() ? a.units : a.batch);
+  limits.in_flight = a.pipelines * a.in_flight();
   limits.in_flight_limit = in_flight_limit(mapping.plan(), steady.usage);
   return limits;
 }

@@ -17,7 +17,15 @@ struct Resource {
 };
 
 // Why the machine holds no more inputs at once.
-enum class InFlightLimit : uint8_t { capacity, planner, units, batch_key, pipelines_key };
+enum class InFlightLimit : uint8_t {
+  capacity,
+  planner,
+  units,
+  seats,
+  seats_key,
+  batch_key,
+  pipelines_key
+};
 
 struct Limits {
   std::vector<Resource> resources;
@@ -31,7 +39,7 @@ struct Limits {
 };
 
 // How many subarray sets, each of which holds a limb, one bank has.
-double sets_per_bank(const Scenario& scenario);
+double sets_per_bank(const isa::Geometry& geometry, isa::LimbShape shape);
 
 Limits find_limits(const Scenario& scenario, const mapper::Mapping& mapping, const Steady& steady);
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <set>
 
+#include "fhemem/models/hbm/timing/shared_cost.hpp"
 #include "fhemem/sw/mapper/placement/fanout.hpp"
 
 namespace fhemem::platform {
@@ -27,20 +28,46 @@ Pipelines one_of_each_kind(const mapper::Mapping& mapping, uint32_t group) {
   return chosen;
 }
 
-// Whether simulating every pipeline would take more than a few minutes. The figures are rough costs
-// of the simulator, in limb operations at `fast` fidelity without contention.
+// What a limb operation roughly costs the simulator, beside one at `fast` fidelity without
+// contention.
+double effort(const hbm::Config& hardware) {
+  const bool contended = hbm::commands_contend(hardware);
+  return (hardware.fidelity == hbm::Fidelity::cycle ? 200 : 1) * (contended ? 10 : 1) +
+         (contended ? 50 : 0);
+}
+
+// A window starts with no queue at any link, so a short one is a little too fast. Inputs that flow
+// are therefore followed until each has gone round eight times, or for a few seconds of the
+// simulator's time. A long program gets longer, since it has more stages to cover.
+double worth_of(const Scenario& scenario, const mapper::Mapping& mapping) {
+  const mapper::Arrangement& a = mapping.arrangement();
+  if (scenario.simulated_inputs != 0) return 1.0 * scenario.simulated_inputs / a.pipelines;
+  const auto operations = static_cast<double>(mapping.plan().program.limb_operations());
+  const double long_enough = 200.0 * static_cast<double>(mapping.plan().costs.transform) /
+                             a.estimated_interval_cycles / a.pipelines;
+  const double affordable = std::max(4e6 / operations, std::clamp(2e7 / operations, 1.0, 6.0)) /
+                            effort(scenario.hardware);
+  // A short program gets two rounds whatever they cost.
+  const double least = std::min(2.0 * a.in_flight(), 2e5 / operations);
+  const double wanted = std::max({long_enough, least, std::min(8.0 * a.in_flight(), affordable)});
+  if (scenario.hardware.fidelity == hbm::Fidelity::fast) return wanted;
+  // A long bbop has many commands, so beyond two rounds their cycles are what counts.
+  const mapper::Costs& costs = mapping.plan().costs;
+  const auto transforms =
+      static_cast<double>(mapping.plan().program.sum(&mapper::Step::transforms));
+  const double cycles = operations * static_cast<double>(costs.product) +
+                        transforms * static_cast<double>(costs.transform);
+  return std::min(wanted, std::max(2.0 * a.in_flight(), 2e8 / cycles));
+}
+
+// Whether simulating every pipeline would take more than a few minutes.
 bool too_long_whole(const Scenario& scenario, const mapper::Mapping& mapping) {
   constexpr double most = 5e8;
-  const hbm::Config& hardware = scenario.hardware;
-  const bool contended =
-      hardware.shared_command_bus || hardware.activation_limit != hbm::ActivationLimit::exempt;
-  const double each = (hardware.fidelity == hbm::Fidelity::cycle ? 200 : 1) * (contended ? 10 : 1) +
-                      (contended ? 50 : 0);
   const mapper::Arrangement& a = mapping.arrangement();
-  const double operations =
-      static_cast<double>(mapping.plan().program.limb_operations()) * (a.streams() ? 1 : a.batch);
-  const double batches = outlasts_queue(operations, hardware) ? 1 : 7;
-  return each * operations * batches * a.pipelines > most;
+  const double inputs = a.flows ? worth_of(scenario, mapping) : a.streams() ? 1 : a.batch;
+  const double operations = static_cast<double>(mapping.plan().program.limb_operations()) * inputs;
+  const double batches = a.flows || outlasts_queue(operations, scenario.hardware) ? 1 : 7;
+  return effort(scenario.hardware) * operations * batches * a.pipelines > most;
 }
 
 Sample choose_pipelines(const Scenario& scenario, const mapper::Mapping& mapping) {
@@ -93,7 +120,8 @@ bool outlasts_queue(double operations, const hbm::Config& hardware) {
 Sample choose_sample(const Scenario& scenario, const mapper::Mapping& mapping) {
   const mapper::Arrangement& a = mapping.arrangement();
   Sample sample = choose_pipelines(scenario, mapping);
-  if (sample.pipelines.size() == a.pipelines) return {Kind::whole, std::move(sample.pipelines)};
+  if (sample.pipelines.size() == a.pipelines) sample = {Kind::whole, std::move(sample.pipelines)};
+  if (a.flows) sample.worth = worth_of(scenario, mapping);
   sample.weight = static_cast<double>(a.pipelines) / static_cast<double>(sample.pipelines.size());
   return sample;
 }

@@ -19,6 +19,7 @@ struct Sample {
   Kind kind = Kind::whole;
   std::vector<uint32_t> pipelines;
   double weight = 1;           // how many pipelines each stands for
+  double worth = 0;            // if inputs flow: for how many of them each pipeline has the time
   uint32_t queue_sharers = 1;  // 2 if each controller has an image of its sample too
 
   // The machine that gives these pipelines their share of the host and of the queues. It carries no

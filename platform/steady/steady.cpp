@@ -32,7 +32,7 @@ class Runs {
         machine_(machine),
         progress_(progress),
         driver_(machine.host(), false),
-        stream_(mapping, sample.pipelines) {
+        stream_(mapping, sample.pipelines, sample.worth) {
     // Lists cannot be cut short. A pipeline that streams waits for all after each beat.
     if (!scenario.replay && !mapping.arrangement().streams()) lead_ = 4 * stream_.lag();
     if (scenario.replay) driver_.store(stream_, mapping.plan());
@@ -45,7 +45,8 @@ class Runs {
     Difference last{lead_ == 0 ? Measured{} : run(0), run(1)};
     // A program without bbops has only the host's wait for their end.
     const bool empty = stream_.batch_ticks() == 0;
-    if (mapping_.arrangement().streams() || empty || batch_is_long()) return last;
+    const mapper::Arrangement& a = mapping_.arrangement();
+    if (a.streams() || a.flows || empty || batch_is_long()) return last;
     // A batch's loss to refresh depends on when it starts, so the runs must span many refreshes.
     const double least_s = 32 * scenario_.hardware.dram.refi_ns * 1e-9;
     for (uint64_t batches = 1; batches < most_batches; batches *= 2) {
@@ -61,7 +62,7 @@ class Runs {
 
   // The critical path of a short run.
   Measured follow() {
-    const bool cut = !scenario_.replay && batch_is_long();
+    const bool cut = !scenario_.replay && (mapping_.arrangement().flows || batch_is_long());
     return machine_.follow([&] {
       if (scenario_.replay) return driver_.replay(batch_is_long() ? 1 : 2);
       driver_.run(stream_, cut ? lead_ + stream_.batch_ticks() / 8 : lead_, cut ? 0 : 2, {});
@@ -141,7 +142,7 @@ double posts(const Scenario& scenario, const mapper::Arrangement& a, const Machi
   for (const isa::OpcodeInfo& row : isa::opcodes) {
     if (is_synchronisation(row.op)) count += counters.bbops.at(std::string(row.name));
   }
-  const uint32_t computing = a.units * a.unit_banks;
+  const uint32_t computing = a.compute_banks;
   std::set<uint32_t> channels;
   for (uint32_t bank = 0; bank < traffic.ports.size(); ++bank) {
     const bool computes =
@@ -192,7 +193,7 @@ Steady measure_steady(const Scenario& scenario, const mapper::Mapping& mapping,
   Runs runs(scenario, mapping, sample, machine, progress);
   const Difference difference = runs.until_steady(steady.settled);
   steady.usage = runs.stream().usage();
-  steady.inputs = 1.0 * runs.stream().inputs_per_batch() * mapping.arrangement().pipelines;
+  steady.inputs = steady.usage.inputs * mapping.arrangement().pipelines;
   steady.counters = one_batch(difference, sample.weight);
 
   steady.traffic = MachineTraffic(scenario.hardware, mapping.plan(), steady.usage.transfers);

@@ -30,6 +30,7 @@ struct Steady {
   // The host's time for one input's ciphertexts and results, and their size.
   double io_s = 0;
   double io_bytes = 0;
+  uint32_t io_pseudo_channels = 1;  // that one transfer reaches
   double interval_with_io_s = 0;
 };
 

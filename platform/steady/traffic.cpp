@@ -12,7 +12,7 @@ MachineTraffic::MachineTraffic(const hbm::Config& hardware, const mapper::Plan& 
     : ports(plan.geometry.banks()) {
   const interconnect::LinkTiming timing(hardware.geometry, hardware.links, hardware.clock_mhz);
   links.fill(std::vector<Held>(size_t{plan.geometry.channels()} * isa::link_numbers));
-  isa::Bbop move{.op = isa::Opcode::move, .log_n = static_cast<uint8_t>(plan.program.log_n)};
+  isa::Bbop move{.op = isa::Opcode::move, .log_n = plan.shape.field()};
   const uint64_t packet_bytes = interconnect::packet_bytes(move);
   for (uint32_t pipeline = 0; pipeline < plan.arrangement.pipelines; ++pipeline) {
     for (const auto& [banks, limbs] : transfers) {

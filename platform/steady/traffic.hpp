@@ -4,7 +4,7 @@
 
 #include "fhemem/isa/links.hpp"
 #include "fhemem/models/hbm/config.hpp"
-#include "fhemem/sw/mapper/placement/timetable.hpp"
+#include "fhemem/sw/mapper/placement/fanout.hpp"
 
 namespace fhemem::platform {
 

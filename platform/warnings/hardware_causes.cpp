@@ -26,7 +26,7 @@ bool is_one_of(std::string_view name, std::initializer_list<std::string_view> na
 }
 
 uint8_t log_n_of(const Change& change) {
-  return static_cast<uint8_t>(change.evidence.mapping != nullptr ? change.with.ckks.log_n : 16);
+  return change.evidence.mapping != nullptr ? change.evidence.mapping->shape().field() : 16;
 }
 
 double cycles(const hbm::Config& hardware, const isa::Bbop& bbop) {
@@ -41,14 +41,14 @@ bool slows_or_speeds_a_bbop(const Change& change) {
   const uint64_t q = mapping != nullptr ? mapping->modulus(0)
                                         : arith::choose_primes(log_n, std::array{58},
                                                                arith::PrimeKind::friendly)[0];
-  const isa::RowAddress next_set =
-      change.with.hardware.geometry.address(0, isa::LimbShape{log_n}.subarrays(), 0);
+  const isa::RowAddress elsewhere =
+      mapper::another_limb(change.with.hardware.geometry, isa::LimbShape::from_field(log_n));
   for (const isa::OpcodeInfo& row : isa::opcodes) {
     if (!works_on_limbs(row.op) || change.counters().bbops.at(std::string(row.name)) == 0) continue;
     const bool plain = row.imm == isa::Immediate::unused || row.imm == isa::Immediate::rows;
     const isa::Bbop bbop{.op = row.op,
                          .log_n = log_n,
-                         .a = has_modulus(row.op) ? 0 : next_set,
+                         .a = has_modulus(row.op) ? 0 : elsewhere,
                          .b = has_second_source(row.op) ? 32U : 0U,
                          .modulus = has_modulus(row.op) ? q : 0,
                          .imm = plain ? 0U : 5U};

@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 
-#include "fhemem/platform/steady/io.hpp"
 #include "fhemem/platform/warnings/causes.hpp"
 
 namespace fhemem::platform {
@@ -54,7 +53,7 @@ std::string dma_cause(const Change& change) {
   if (key == "host.dma_burst_bytes" && host.dma_burst_bytes > run_bytes) {
     return fmt::format("a burst ends with its subarray, which has {} bytes of a limb", run_bytes);
   }
-  const uint32_t pseudo_channels = io_stripe(change.with, evidence.mapping->arrangement()).count;
+  const uint32_t pseudo_channels = evidence.steady->io_pseudo_channels;
   if (key == "host.dma_lanes" && host.dma_lanes > pseudo_channels) {
     return fmt::format("a transfer reaches at most {} of the pseudo-channels at once",
                        pseudo_channels);
@@ -95,12 +94,31 @@ std::string mapping_cause(const Change& change) {
   const std::string_view key = change.key;
   if (key == "workload.count" && !change.with.hardware.data)
     return "a run without data takes one input";
-  if (!key.starts_with("mapping.")) return "";
+  if (!key.starts_with("mapping.") && !key.starts_with("lowering.")) return "";
   if (change.evidence.mapping == nullptr) return "this command maps no workload";
 
   const mapper::Plan& plan = change.evidence.mapping->plan();
   const mapper::Arrangement& a = plan.arrangement;
   const mapper::Options& asked = change.with.mapping;
+  if (key.starts_with("lowering.") &&
+      !change.evidence.mapping->depends_on(change.without.mapping.techniques)) {
+    return "the program has no operation that it would change";
+  }
+  if ((key == "mapping.seats" || key == "mapping.simulated_inputs") && !a.flows)
+    return a.strategy + " has no pools";
+  if (key == "mapping.units" && a.flows) return "pools chooses its own units; see mapping.banks";
+  if (key == "mapping.layout" && asked.layout == "spread" && plan.shape.spread == 0) {
+    return change.with.hardware.pim != hbm::Pim::fhemem
+               ? "the other designs have only the paper's layout"
+               : "a limb has one row, and cannot be spread";
+  }
+  if (key == "mapping.plaintexts" &&
+      std::ranges::none_of(plan.program.constants, [&](const mapper::ConstantGroup& group) {
+        return asked.plaintexts == "small" ? group.is_small()
+                                           : !group.is_key && !group.primes.empty();
+      })) {
+    return "the program has no plaintext that could be stored small";
+  }
   if (key == "mapping.banks" && asked.banks > a.unit_banks) {
     return fmt::format("a unit has no more banks than there are primes, which is {}", a.unit_banks);
   }

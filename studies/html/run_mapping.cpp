@@ -78,9 +78,10 @@ Chart bank_map(const platform::Report& report, uint32_t stack) {
 Chart timeline(const platform::MappingReport& mapping) {
   constexpr size_t most_colours = 8;
   const mapper::Arrangement& a = mapping.arrangement;
-  Gantt gantt{.title = "The stages of one input",
-              .rows = numbered(0, a.units, "unit "),
-              .axis = {.unit = "s"}};
+  Gantt gantt{
+      .title = "The stages of one input",
+      .rows = numbered(0, static_cast<uint32_t>(a.pools.size()), a.flows ? "pool " : "unit "),
+      .axis = {.unit = "s"}};
   const bool few = a.rounds() <= most_colours;
   if (!few) gantt.kinds = {"even rounds", "odd rounds"};
   if (few && a.rounds() > 1) gantt.kinds = numbered(0, a.rounds(), "round ");
@@ -90,9 +91,9 @@ Chart timeline(const platform::MappingReport& mapping) {
     const auto bytes = [&](uint64_t limbs) {
       return quantity(static_cast<double>(limbs * mapping.limb_bytes), "B");
     };
-    const size_t round = s / a.units;
+    const size_t round = a.round_of(s);
     gantt.spans.push_back(
-        {s % a.units, start, end, few ? round : round % 2, std::to_string(s),
+        {stage.pool, start, end, few ? round : round % 2, std::to_string(s),
          fmt::format("Stage {}, round {}: {}; {} of values, {} of constants", s, round,
                      quantity(end - start, "s"), bytes(stage.working), bytes(stage.constants))});
   }
@@ -105,14 +106,14 @@ void add_mapping(Page& page, const platform::Report& report) {
   const platform::MappingReport& mapping = report.mapping;
   const mapper::Arrangement& a = mapping.arrangement;
   page.heading("Use of the machine");
-  page.paragraph(
-      fmt::format("The {} strategy runs {} of {} of {}, on batches of {}. No schedule of these "
-                  "bbops could take "
-                  "less than {} an input, and the interval is {} times that.",
-                  report.scenario.mapping.strategy, platform::counted(a.pipelines, "pipeline"),
-                  platform::counted(a.units, "unit"), platform::counted(a.unit_banks, "bank"),
-                  a.batch, quantity(report.limits.lower_bound_s, "s"),
-                  figure(report.steady.interval_s / report.limits.lower_bound_s)));
+  page.paragraph(fmt::format(
+      "The {} strategy runs {} of {} in {}, with {} in each. No schedule of these "
+      "bbops could take "
+      "less than {} an input, and the interval is {} times that.",
+      a.strategy, platform::counted(a.pipelines, "pipeline"), platform::counted(a.units, "unit"),
+      platform::counted(a.compute_banks, "bank"), platform::counted(a.in_flight(), "input"),
+      quantity(report.limits.lower_bound_s, "s"),
+      figure(report.steady.interval_s / report.limits.lower_bound_s)));
   page.charts({utilisation(report), cpu_time(report)});
 
   page.heading("Banks");

@@ -5,8 +5,8 @@ namespace fhemem::paper {
 const std::vector<Cause>& causes() {
   static const std::vector<Cause> all = {
       {"idle subarrays",
-       "Most subarrays are idle. A unit has room for too few inputs to fill them, and each input's "
-       "bbops wait for each other.",
+       "Subarrays do not compute while limbs move between banks, or while a bank waits for its "
+       "neighbours.",
        "Only the run's computation and permutation are counted, spread evenly over all subarrays.",
        View::Work::in_banks},
       {"few additions",
@@ -25,7 +25,8 @@ const std::vector<Cause>& causes() {
        View::Work::all,
        {{"fhemem", "reduce"}, {"base1", "base1-reduce"}}},
       {"no batch",
-       "A unit has no room for a batch, so load-save too loads its constants for every input.",
+       "A unit has room for one or two inputs, so load-save too loads its constants for nearly "
+       "every input.",
        "The time that those constants need on the crossbar is taken off load-save's interval.",
        View::Work::batched},
       {"unit size",

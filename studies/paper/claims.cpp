@@ -221,7 +221,7 @@ Section ablations() {
       section.claims.push_back(
           {fmt::format("Load-save, {}, {}", ablated_workloads[w], config.name()),
            load_save[w][i],
-           gains(time_of, config, "base2", "fhemem")[w],
+           gains(time_of, config, "base2", "load-save")[w],
            {CauseId::no_batch, CauseId::unit_size, idle}});
     }
   }
@@ -234,7 +234,8 @@ Measures rival(Metric metric, std::string_view design) {
   for (const int aspect_ratio : doublings) {
     all.emplace_back([=](const View& view) {
       return metric(view("bootstrap", {aspect_ratio, 4}, design)) /
-             metric(view("bootstrap", view.lowest_edap(aspect_ratio)));
+             metric(
+                 view("bootstrap", view.lowest_edap(aspect_ratio, "paper-layout"), "paper-layout"));
     });
   }
   return all;
@@ -258,7 +259,8 @@ Section other_designs() {
   return {
       "Other PIM designs",
       "These are cost models, which have no strict form. Ratios are of bootstrap, against the "
-      "adder width with the lowest EDAP at each aspect ratio. SIMDRAM rests on the paper's own "
+      "adder width with the lowest EDAP at each aspect ratio, with limbs in the paper's layout. "
+      "SIMDRAM rests on the paper's own "
       "count of activations, and DRISA-logic on gate counts that we assume. Our FIMDRAM writes "
       "its result back, where the paper's figures fit the two operands alone.",
       {{"Speed-up over SIMDRAM, least", 183.7, least(simdram), {idle}, "", false},

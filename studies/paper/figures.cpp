@@ -179,7 +179,8 @@ Charts design_charts(const Results& results) {
               .width = half_width};
     name_series(bars, {"SIMDRAM", "DRISA-logic", "DRISA-add"});
     for (const int aspect_ratio : doublings) {
-      const Totals base = view("bootstrap", view.lowest_edap(aspect_ratio));
+      const Totals base =
+          view("bootstrap", view.lowest_edap(aspect_ratio, "paper-layout"), "paper-layout");
       std::vector<double> ratios;
       for (const std::string_view design : rival_designs) {
         const Totals rival = view("bootstrap", {aspect_ratio, 4}, design);

@@ -75,10 +75,10 @@ void add_times(Page& page, const Results& results) {
   page.paragraph(fmt::format(
       "A time is the interval between inputs with the machine full, at fast fidelity and without "
       "data; helr's is for one of its {} iterations. Bootstrap refreshes complex slots, as SHARP's "
-      "does. Sorting is extrapolated to its {} stages from runs of the first {} and the first {}; "
+      "does. Sorting is extrapolated to its {} stages from a run of the first {}; "
       "docs/paper.md holds that against a whole run. "
       "The paper gives no times, so its column is SHARP's over the claimed speed-up.",
-      helr_iterations, sorting_stages, sorting_prefixes[0], sorting_prefixes[1]));
+      helr_iterations, sorting_stages, sorting_prefix));
   page.paragraph(
       "“Work in banks” is the time of the computation and permutation if no subarray were idle. "
       "“Busiest resource” is that of the most used kind of link or unit if its work were spread "
@@ -158,7 +158,7 @@ std::string paper_page(const Evaluation& evaluation) {
   add_figure(
       page, "Ablations",
       "Base0 has neither friendly moduli nor the bank chain, Base1 lacks only the chain, and "
-      "Base2 has the naive mapping in place of load-save.",
+      "Base2 has the naive mapping in place of ours.",
       ablation_charts(results));
   add_figure(page, "Other PIM designs",
              "Each is a cost model: its arithmetic is priced and not simulated. SIMDRAM and DRISA "

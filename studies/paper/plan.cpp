@@ -18,6 +18,9 @@ const std::vector<std::string>& settings_of(std::string_view variant) {
       {"base0", {"ckks.friendly_moduli=false", "hardware.bank_chain=false"}},
       {"base1", {"hardware.bank_chain=false"}},
       {"base2", {"mapping.strategy=naive"}},
+      {"load-save", {"mapping.strategy=load-save"}},
+      // What the other designs are compared with, since they cannot spread a limb.
+      {"paper-layout", {"mapping.layout=paper"}},
       // These isolate causes.
       {"reduce", {"mapping.base_conversion=reduce"}},
       {"base1-reduce", {"mapping.base_conversion=reduce", "hardware.bank_chain=false"}},
@@ -46,27 +49,25 @@ void add_ablations(Plan& plan, std::string_view assumptions,
 }
 
 // Hundreds of long runs with every pipeline would take a day. So those that pass constants on have
-// only three, but for the headline ones. Their reports say that they are estimates.
+// only three. Their reports say that they are estimates.
 bool is_estimated(const Case& run) {
   const bool deep =
       run.workload == "helr" || run.workload == "resnet20" || run.workload == "sorting";
   if (run.assumptions == "strict")
     return deep || run.workload == "bootstrap" || run.workload == "lola-cifar";
-  return deep && run.name() != Case{run.workload, arx4}.name();
+  return run.variant == "load-save";
 }
 
-sweep::Point point(const Case& run, int stages) {
+sweep::Point point(const Case& run) {
   platform::Assignments overrides;
   std::vector<std::string> settings = run.settings();
-  sweep::Fields labels = {{"scenario", std::string(run.workload)},
-                          {"configuration", run.config.name()},
-                          {"assumptions", std::string(run.assumptions)},
-                          {"variant", std::string(run.variant)}};
+  const sweep::Fields labels = {{"scenario", std::string(run.workload)},
+                                {"configuration", run.config.name()},
+                                {"assumptions", std::string(run.assumptions)},
+                                {"variant", std::string(run.variant)}};
   if (is_estimated(run)) settings.emplace_back("mapping.simulated_pipelines=3");
-  if (stages != 0) {
-    settings.push_back(fmt::format("workload.stages={}", stages));
-    labels.push_back({"stages", std::to_string(stages), false});
-  }
+  if (run.workload == "sorting")
+    settings.push_back(fmt::format("workload.stages={}", sorting_prefix));
   for (const std::string& text : settings) overrides.push_back(platform::parse_override(text));
   return {platform::load_scenario(std::string(run.workload), overrides), labels};
 }
@@ -117,6 +118,8 @@ Plan quick_plan() {
 Plan full_plan() {
   Plan plan = quick_plan();
   for (const Config config : all_configs()) add(plan, {"bootstrap", config});
+  for (const Config config : all_configs())
+    add(plan, {"bootstrap", config, "paper", "paper-layout"});
   for (const int aspect_ratio : doublings) {
     // A rival's arithmetic does not depend on the adder width.
     for (const std::string_view design : rival_designs) {
@@ -126,13 +129,14 @@ Plan full_plan() {
   for (const Workload& workload : workloads) {
     for (const Config config : headline_configs) add(plan, {workload.name, config});
   }
-  add_ablations(plan, "paper",
-                {"base0", "base1", "base2", "reduce", "base1-reduce", "base2-8-banks"});
+  add_ablations(
+      plan, "paper",
+      {"base0", "base1", "base2", "load-save", "reduce", "base1-reduce", "base2-8-banks"});
   for (const Workload& workload : workloads) {
     for (const Config config : headline_configs) add(plan, {workload.name, config, "strict"});
   }
   for (const Config config : all_configs()) add(plan, {"bootstrap", config, "strict"});
-  add_ablations(plan, "strict", {"base0", "base1", "base2"});
+  add_ablations(plan, "strict", {"base0", "base1", "base2", "load-save"});
   for (const Workload& workload : workloads) {
     for (const Config config : all_configs()) add(plan, {workload.name, config});
   }
@@ -141,13 +145,8 @@ Plan full_plan() {
 
 std::vector<sweep::Point> points(const std::vector<Case>& cases) {
   std::vector<sweep::Point> all;
-  for (const Case& run : cases) {
-    if (run.workload != "sorting") {
-      all.push_back(point(run, 0));
-      continue;
-    }
-    for (const int stages : sorting_prefixes) all.push_back(point(run, stages));
-  }
+  all.reserve(cases.size());
+  for (const Case& run : cases) all.push_back(point(run));
   return all;
 }
 

@@ -32,10 +32,10 @@ constexpr std::array<std::string_view, 2> ablated_workloads = {"helr", "resnet20
 constexpr std::array<std::string_view, 3> rival_designs = {"simdram", "drisa-logic", "drisa-add"};
 
 constexpr int helr_iterations = 30;
-// Sorting is extrapolated from two prefixes of its network, which has 14 * 15 / 2 stages. Only the
-// first differs from the rest: its input is fresh, and needs no bootstrap.
+// Sorting is scaled up from a prefix of its network, by its bootstraps. The network has 14 * 15 / 2
+// stages of 6 bootstraps, but the first has 5, since its input is fresh.
 constexpr int sorting_stages = 105;
-constexpr std::array<int, 2> sorting_prefixes = {1, 2};
+constexpr int sorting_prefix = 3;
 
 // One figure's worth of simulation. A variant is FHEmem, or one of the departures from it that
 // plan.cpp lists.
@@ -59,7 +59,7 @@ struct Plan {
 Plan quick_plan();
 Plan full_plan();
 
-// One for each case, or for sorting one for each prefix.
+// One for each case.
 std::vector<sweep::Point> points(const std::vector<Case>& cases);
 
 }  // namespace fhemem::paper

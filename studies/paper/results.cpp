@@ -52,17 +52,32 @@ Figures figures_of(const sweep::Result& result) {
   return figures;
 }
 
-// x a + y b, of all that grows with the work.
-Figures combine(double x, Figures a, double y, const Figures& b) {
-  for (const auto& [name, member] : cost::categories) {
-    a.time_s.*member = x * a.time_s.*member + y * b.time_s.*member;
-    a.energy_j.*member = x * a.energy_j.*member + y * b.energy_j.*member;
-  }
+// Of so many stages of sorting.
+double bootstraps(int stages) { return 6.0 * stages - 1; }
+
+// All that grows with the work.
+Figures scaled(Figures a, double factor) {
+  a.time_s = a.time_s * factor;
+  a.energy_j = a.energy_j * factor;
   for (const auto member : {&Figures::in_banks_s, &Figures::additions_s, &Figures::between_banks_s,
                             &Figures::loading_s, &Figures::lower_bound_s, &Figures::loaded_bytes}) {
-    a.*member = x * a.*member + y * b.*member;
+    a.*member *= factor;
   }
   return a;
+}
+
+// A folder of the first release has sorting cut after one stage and after two. Its default mapping
+// was load-save, in the paper's layout.
+std::map<std::string, Figures> under_present_names(const std::map<std::string, Figures>& earlier) {
+  std::map<std::string, Figures> renamed;
+  for (const auto& [name, figures] : earlier) {
+    const std::string stem = name.substr(0, name.rfind(' '));
+    if (name.ends_with(" 2"))
+      renamed[stem] = scaled(figures, bootstraps(sorting_prefix) / bootstraps(2));
+    if (!name.ends_with(" fhemem")) continue;
+    renamed[stem + " load-save"] = renamed[stem + " paper-layout"] = figures;
+  }
+  return renamed;
 }
 
 template <typename Value>
@@ -79,17 +94,18 @@ Results::Results(std::vector<sweep::Result> points, std::map<std::string, Measur
     if (result.status != sweep::Status::done) continue;
     figures_[name_of(result)] = figures_of(result);
   }
+  const auto has_stages = [](const sweep::Result& result) {
+    return find(result.labels, "stages") != nullptr;
+  };
+  if (std::ranges::any_of(points_, has_stages)) figures_.merge(under_present_names(figures_));
 }
 
 Figures Results::of(const Case& run) const {
-  if (run.workload == "sorting") {
-    const auto [few, more] = sorting_prefixes;
-    const double steps = static_cast<double>(sorting_stages - few) / (more - few);
-    return combine(1 - steps, or_missing(figures_, fmt::format("{} {}", run.name(), few)), steps,
-                   or_missing(figures_, fmt::format("{} {}", run.name(), more)));
-  }
-  const Figures whole = or_missing(figures_, run.name());
-  return run.workload == "helr" ? combine(1.0 / helr_iterations, whole, 0, whole) : whole;
+  const double sorting = bootstraps(sorting_stages) / bootstraps(sorting_prefix);
+  const double factor = run.workload == "helr"      ? 1.0 / helr_iterations
+                        : run.workload == "sorting" ? sorting
+                                                    : 1;
+  return scaled(or_missing(figures_, run.name()), factor);
 }
 
 Measured Results::measured(const Case& run) const { return or_missing(measurements_, run.name()); }
@@ -121,7 +137,7 @@ View::Totals View::operator()(std::string_view workload, Config config,
   } else if (work == Work::between_banks) {
     totals.time_s = f.between_banks_s;
     totals.energy_j = f.energy_j.inter_bank;
-  } else if (work == Work::batched && variant == "fhemem") {
+  } else if (work == Work::batched && variant == "load-save") {
     totals.time_s -= f.loading_s;
   }
   return totals;
@@ -131,13 +147,13 @@ Measured View::measured(Config config, std::string_view design) const {
   return results->measured({"", config, assumptions, design});
 }
 
-Config View::lowest_edap(int aspect_ratio) const {
+Config View::lowest_edap(int aspect_ratio, std::string_view variant) const {
   Config best{aspect_ratio, doublings.front()};
   for (const int adder_kbits : doublings) {
     const Config config{aspect_ratio, adder_kbits};
-    const double edap = (*this)("bootstrap", config).edap();
+    const double edap = (*this)("bootstrap", config, variant).edap();
     if (std::isnan(edap)) return config;
-    if (edap < (*this)("bootstrap", best).edap()) best = config;
+    if (edap < (*this)("bootstrap", best, variant).edap()) best = config;
   }
   return best;
 }

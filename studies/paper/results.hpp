@@ -82,7 +82,7 @@ struct View {
   Measured measured(Config config, std::string_view design = "fhemem") const;
 
   // Of bootstrap, among the adder widths of one aspect ratio. If one is missing, it is that one.
-  Config lowest_edap(int aspect_ratio) const;
+  Config lowest_edap(int aspect_ratio, std::string_view variant = "fhemem") const;
 };
 
 // In W/cm², the mean of a layer.

@@ -89,9 +89,10 @@ std::string variants_csv(const Results& results, bool rivals) {
     const View view{&results, run.assumptions};
     const View::Totals t = view(run.workload, run.config, run.variant);
     if (run.variant == "fhemem" || (run.workload == "bootstrap") != rivals) continue;
-    if (std::isnan(t.time_s)) continue;
-    const Config config = rivals ? view.lowest_edap(run.config.aspect_ratio) : run.config;
-    const View::Totals base = view(run.workload, config);
+    const std::string_view ours = rivals ? "paper-layout" : "fhemem";
+    if (std::isnan(t.time_s) || run.variant == ours) continue;
+    const Config config = rivals ? view.lowest_edap(run.config.aspect_ratio, ours) : run.config;
+    const View::Totals base = view(run.workload, config, ours);
     csv += row(run.workload, run.config.name(), run.assumptions, run.variant, t.time_s, t.energy_j,
                t.area_mm2, config.name(), t.time_s / base.time_s, t.energy_j / base.energy_j,
                t.edap() / base.edap(), results.of(run).loaded_bytes);

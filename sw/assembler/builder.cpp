@@ -52,8 +52,10 @@ void Builder::add(const Bbop& bbop) {
 
 void Builder::check_limb(const Directive& directive) const {
   const isa::RowAddress row = directive.row;
-  require_legal({.op = Opcode::move, .log_n = directive.log_n, .dst = row, .a = row}, geometry(),
-                isa::channel_of(row));
+  // Directives have no spread.
+  require_legal(
+      {.op = Opcode::move, .log_n = std::min<uint8_t>(directive.log_n, 31), .dst = row, .a = row},
+      geometry(), isa::channel_of(row));
 }
 
 void Builder::add(Directive directive) {

@@ -34,6 +34,8 @@ class Client {
 
   // Throws an InputError for NaN, infinity, and values too large for the scale and level.
   Polynomial encode(const Slots& slots, int level, Scale scale) const;
+  // The same polynomial's coefficients, modulo any odd number that is large enough to tell them.
+  Limb encode_coefficients(const Slots& slots, int level, Scale scale, uint64_t modulus) const;
   // All N/2 slots.
   Slots decode(const Polynomial& plaintext, Scale scale) const;
 

@@ -37,8 +37,8 @@ bool is_zero(const Limb& limb) {
 
 }  // namespace
 
-Polynomial Client::State::encode(const Slots& slots, int level, Scale scale,
-                                 std::span<const int64_t> noise) const {
+std::vector<std::vector<int64_t>> Client::State::digits_of(const Slots& slots, int level,
+                                                           Scale scale) const {
   check_level(level);
   if (!std::isfinite(scale) || scale <= 0) {
     throw InputError(fmt::format("the scale is {}; it must be finite and positive", scale));
@@ -61,8 +61,12 @@ Polynomial Client::State::encode(const Slots& slots, int level, Scale scale,
         largest_slot, std::log2(scale), parameters.log_q(level), level,
         std::exp2(parameters.log_q(level) - 1 - std::log2(scale))));
   }
+  return split(coefficients, scale, largest * scale);
+}
 
-  std::vector<std::vector<int64_t>> digits = split(coefficients, scale, largest * scale);
+Polynomial Client::State::encode(const Slots& slots, int level, Scale scale,
+                                 std::span<const int64_t> noise) const {
+  std::vector<std::vector<int64_t>> digits = digits_of(slots, level, scale);
   for (size_t i = 0; i < noise.size(); ++i) digits.back()[i] += noise[i];
   Polynomial plaintext(static_cast<size_t>(level) + 1);
   for_each(plaintext.size(), [&](size_t i) {
@@ -78,6 +82,24 @@ Polynomial Client::State::encode(const Slots& slots, int level, Scale scale,
 
 Polynomial Client::encode(const Slots& slots, int level, Scale scale) const {
   return state_->encode(slots, level, scale, {});
+}
+
+Limb Client::encode_coefficients(const Slots& slots, int level, Scale scale,
+                                 uint64_t modulus) const {
+  const std::vector<std::vector<int64_t>> digits = state_->digits_of(slots, level, scale);
+  Limb limb;
+  limb.reserve(digits[0].size());
+  for (const int64_t coefficient : digits[0]) {
+    const auto size = static_cast<uint64_t>(std::abs(coefficient));
+    if (digits.size() > 1 || size > modulus / 2) {
+      throw InputError(fmt::format(
+          "a plaintext at the scale 2^{:.1f} has values too large to be stored in one limb; set "
+          "mapping.plaintexts=whole",
+          std::log2(scale)));
+    }
+    limb.push_back(coefficient < 0 ? modulus - size : size);
+  }
+  return limb;
 }
 
 // Garner's mixed-radix form with centred digits gives the centred value exactly, with no big

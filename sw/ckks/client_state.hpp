@@ -35,6 +35,8 @@ struct Client::State {
   Limb reduce(std::span<const int64_t> coefficients, size_t prime) const;
   Limb transform(std::span<const int8_t> ternary, size_t prime) const;
 
+  // The rounded coefficients, as signed digits in base 2^62, the highest digit first.
+  std::vector<std::vector<int64_t>> digits_of(const Slots& slots, int level, Scale scale) const;
   // The encoding of `slots` plus `noise`, which may be empty.
   Polynomial encode(const Slots& slots, int level, Scale scale,
                     std::span<const int64_t> noise) const;

@@ -33,18 +33,19 @@ Driver::Driver(HostInterface& host, bool data) : host_(host), data_(data), queue
 
 void Driver::load_tables(const mapper::Mapping& mapping) {
   const isa::LimbShape shape = mapping.shape();
-  image_.resize(size_t{isa::twiddle_table::rows} * isa::words_per_row * shape.subarrays());
+  const uint32_t rows = isa::twiddle_table::rows_of(shape);
+  image_.resize(size_t{rows} * isa::words_per_row * shape.subarrays());
   const auto load = [&](isa::RowAddress address, uint64_t q, uint64_t root) {
     if (data_) isa::positions_to_image(shape, isa::twiddle_table::build(shape, q, root), image_);
-    host_.dma_write(set_region(geometry(), address, isa::twiddle_table::rows), image_);
+    host_.dma_write(set_region(geometry(), address, rows), image_);
   };
-  for (const auto& unit : mapping.plan().homes.tables) {
-    for (const mapper::PlacedLimb& tables : unit) {
-      const uint64_t q = mapping.modulus(tables.prime);
+  const mapper::Plan& plan = mapping.plan();
+  for (uint32_t pool = 0; pool < plan.arrangement.pools.size(); ++pool) {
+    for (const mapper::Prime prime : plan.arrangement.pools[pool].primes) {
+      const uint64_t q = mapping.modulus(prime);
       const uint64_t psi = data_ ? arith::primitive_root(q, shape.log_n) : 1;
-      const isa::RowAddress address = mapping.plan().physical(tables.address);
-      load(address, q, psi);
-      load(address + isa::twiddle_table::rows, q, arith::inverse_mod(psi, q));
+      load(plan.homes.primes[pool][prime].tables[0], q, psi);
+      load(plan.homes.primes[pool][prime].tables[1], q, arith::inverse_mod(psi, q));
     }
   }
 }
@@ -54,7 +55,7 @@ void Driver::load_tables(const mapper::Mapping& mapping) {
 template <typename Transfer>
 void Driver::for_each_transfer(const mapper::Plan& plan, isa::RowAddress limb, Stripe stripe,
                                Transfer transfer) {
-  const isa::LimbShape shape{plan.program.log_n};
+  const isa::LimbShape shape = plan.shape;
   DmaRegion region = set_region(geometry(), plan.physical(limb, stripe.first), shape.rows());
   if (stripe.count == 1) return transfer(region, std::span(striped_));
   const uint64_t subarray_bytes = std::exchange(
@@ -83,7 +84,7 @@ void Driver::write(const mapper::Mapping& mapping, mapper::PlacedLimb limb, Form
     const uint64_t q = mapping.modulus(limb.prime);
     for_each_subarray(shape, stripe, i, [&](size_t from, size_t to, size_t run) {
       arith::mul_const(std::span(striped_).subspan(to, run), std::span(image_).subspan(from, run),
-                       arith::to_montgomery(1, q), q);
+                       limb.prime == mapper::wide_prime ? 1 : arith::to_montgomery(1, q), q);
     });
   }
   for_each_transfer(mapping.plan(), limb.address, stripe,

@@ -38,7 +38,7 @@ class Driver {
   const isa::Geometry& geometry() const { return queues_.geometry(); }
   bool has_data() const { return data_; }
 
-  // Into the first pipeline.
+  // Into the first unit of each pool of the first pipeline.
   void load_tables(const mapper::Mapping& mapping);
   // The words are those of one limb for each pipeline of the stripe.
   void write(const mapper::Mapping& mapping, mapper::PlacedLimb limb, Form form,

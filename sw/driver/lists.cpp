@@ -18,7 +18,7 @@ class ListRoom {
  public:
   explicit ListRoom(const mapper::Plan& plan)
       : geometry_(plan.geometry),
-        shape_{plan.program.log_n},
+        shape_(plan.shape),
         whole_(plan.geometry, shape_, 0),
         first_slot_(plan.grid.slots()) {}
 
@@ -119,6 +119,7 @@ uint64_t longest_list(const mapper::Mapping& mapping) {
 // Less room may mean more spills and so longer lists, so this goes on until they fit.
 mapper::Mapping map_beside_lists(const trace::Program& program, const isa::Geometry& geometry,
                                  mapper::Options options) {
+  options.repeats = true;
   for (uint64_t bbops = 0;;) {
     mapper::Mapping mapping = [&] {
       try {

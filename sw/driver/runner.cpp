@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "fhemem/arith/kernels.hpp"
 #include "fhemem/arith/modular.hpp"
 #include "fhemem/arith/primes.hpp"
 #include "fhemem/support/error.hpp"
@@ -31,8 +32,11 @@ class LimbWriter {
 
  private:
   void write(const ckks::Limb& limb) {
-    for (const auto& places : lists_)
-      driver_.write(mapping_, places[next_], Form::evaluations, limb);
+    for (const auto& places : lists_) {
+      const mapper::PlacedLimb place = places[next_];
+      const Form form = place.prime == mapper::wide_prime ? Form::coefficients : Form::evaluations;
+      if (place.address != mapper::nowhere) driver_.write(mapping_, place, form, limb);
+    }
     ++next_;
   }
 
@@ -53,20 +57,42 @@ ckks::Polynomial monomial(const ckks::Parameters& parameters, size_t limbs) {
   return result;
 }
 
-void write_group(const trace::Program& program, const ckks::Client& client, uint32_t group,
-                 size_t limbs, LimbWriter& writer) {
-  if (group < program.keys.size()) {
-    const trace::Key& key = program.keys[group];
-    for (int digit = 0; digit < program.parameters.digit_count(key.level); ++digit) {
-      const ckks::KeyDigit made = client.key_digit(key.id, key.level, digit);
-      for (const ckks::Polynomial& part : made.parts) writer.write(part);
+// As many primes of P are stored as the key's switches use.
+void write_key(const trace::Program& program, const ckks::Client& client, const trace::Key& key,
+               const mapper::ConstantGroup& group, LimbWriter& writer) {
+  const ckks::Parameters& parameters = program.parameters;
+  const int digits = parameters.digit_count(key.level);
+  const size_t limbs = group.primes.size() / 2 / (group.digits_summed ? 1 : digits);
+  for (int digit = 0; digit < digits; ++digit) {
+    ckks::KeyDigit made = client.key_digit(key.id, key.level, digit);
+    while (group.digits_summed && ++digit < digits) {
+      const ckks::KeyDigit more = client.key_digit(key.id, key.level, digit);
+      for (size_t i = 0; i < 2 * limbs; ++i) {
+        ckks::Limb& sum = made.parts[i / limbs][i % limbs];
+        arith::add(sum, sum, more.parts[i / limbs][i % limbs], parameters.prime(group.primes[i]));
+      }
     }
-  } else if (group == mapper::monomial_group(program)) {
-    writer.write(monomial(program.parameters, limbs));
-  } else {
-    const trace::Plaintext& text = program.plaintexts[group - mapper::plaintext_group(program, 0)];
-    writer.write(client.encode(program.slots(text), text.level, text.scale));
+    for (ckks::Polynomial& part : made.parts) {
+      part.resize(limbs);
+      writer.write(part);
+    }
   }
+}
+
+void write_group(const trace::Program& program, const ckks::Client& client, uint32_t index,
+                 const mapper::ConstantGroup& group, LimbWriter& writer) {
+  if (group.is_key) return write_key(program, client, program.keys[index], group, writer);
+  if (index == mapper::monomial_group(program)) {
+    if (!group.is_small()) return writer.write(monomial(program.parameters, group.primes.size()));
+    ckks::Polynomial coefficients(1, ckks::Limb(program.parameters.n()));
+    coefficients[0][program.parameters.slots()] = 1;
+    return writer.write(coefficients);
+  }
+  const trace::Plaintext& text = program.plaintexts[index - mapper::plaintext_group(program, 0)];
+  const ckks::Slots slots = program.slots(text);
+  writer.write(group.is_small() ? ckks::Polynomial{client.encode_coefficients(
+                                      slots, text.level, text.scale, mapper::wide_modulus)}
+                                : client.encode(slots, text.level, text.scale));
 }
 
 }  // namespace
@@ -97,7 +123,8 @@ void Runner::load_constants(const ckks::Client* client, const Progress& progress
     std::vector<std::span<const mapper::PlacedLimb>> copies;
     for (const mapper::ConstantCopy& copy : groups[group]) copies.emplace_back(copy.limbs);
     LimbWriter writer(driver_, mapping_, std::move(copies));
-    if (driver_.has_data()) write_group(program_, *client, group, plan.limbs_of(group), writer);
+    if (driver_.has_data())
+      write_group(program_, *client, group, plan.program.constants[group], writer);
     writer.finish();
     done += groups[group].size() * plan.limbs_of(group);
   }

@@ -29,7 +29,8 @@ class Runner {
   // a time. The client may be null if the driver has no data. Progress counts limbs.
   void load_constants(const ckks::Client* client, const Progress& progress = {});
 
-  // Copies the tables and resident constants to the first `count` pipelines, where they lack them.
+  // Copies the tables and resident constants to every unit of the first `count` pipelines that
+  // lacks them.
   void prepare_pipelines(uint32_t count);
 
   // One input of a batch, in each of some pipelines.
@@ -51,7 +52,7 @@ class Runner {
   Driver& driver_;
   const trace::Program& program_;
   const mapper::Mapping& mapping_;
-  uint32_t prepared_pipelines_ = 1;
+  uint32_t prepared_pipelines_ = 0;
 };
 
 }  // namespace fhemem::driver

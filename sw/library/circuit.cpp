@@ -87,7 +87,7 @@ void Circuit::output(Cipher value, std::string name, int levels) {
                   .depth = levels});
 }
 
-Plain Circuit::vector(trace::Generator generator, size_t slots, bool real) {
+Plain Circuit::vector(trace::Generator generator, size_t slots, bool real, double bound) {
   Range range = graph_->checked({.slots = slots, .real = real});
   range.bound = HUGE_VAL;
   // A vector that is longer than declared would be cut short by a sparse bootstrap.
@@ -99,20 +99,18 @@ Plain Circuit::vector(trace::Generator generator, size_t slots, bool real) {
     }
     return values;
   };
-  graph_->vectors.push_back({std::move(guarded), range});
+  graph_->vectors.push_back({std::move(guarded), range, bound});
   return {static_cast<uint32_t>(graph_->vectors.size() - 1)};
 }
 
 Plain Circuit::vector(Slots slots) {
   if (slots.empty()) throw InputError("a vector has no slots");
   Range range = graph_->checked({.slots = slots.size()});
-  range.bound = 0;
-  for (const auto& slot : slots) {
-    range.bound = std::max({range.bound, std::fabs(slot.real()), std::fabs(slot.imag())});
-    range.real = range.real && slot.imag() == 0;
-  }
+  range.bound = trace::bound_of(slots);
+  range.real = std::ranges::all_of(slots, [](const auto& slot) { return slot.imag() == 0; });
   graph_->vectors.push_back(
-      {[shared = std::make_shared<const Slots>(std::move(slots))] { return *shared; }, range});
+      {[shared = std::make_shared<const Slots>(std::move(slots))] { return *shared; }, range,
+       range.bound});
   return {static_cast<uint32_t>(graph_->vectors.size() - 1)};
 }
 

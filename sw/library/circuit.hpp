@@ -79,7 +79,8 @@ class Circuit {
   void output(Cipher value, std::string name, int levels = 0);
 
   // The generator gives `slots` values (0 is N/2). Only runs with data call it.
-  Plain vector(trace::Generator generator, size_t slots = 0, bool real = true);
+  Plain vector(trace::Generator generator, size_t slots = 0, bool real = true,
+               double bound = trace::presumed_bound);
   Plain vector(Slots slots);
   Matrix matrix(Diagonals diagonals);
 

@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "fhemem/sw/ckks/polynomial.hpp"
+#include "fhemem/sw/trace/program.hpp"
 
 namespace fhemem::library {
 
@@ -14,7 +14,8 @@ struct Diagonals {
   std::vector<int64_t> offsets;  // distinct, of either sign
   // Called only by runs with data, at any time and from any thread: it must own what it reads.
   std::function<ckks::Slots(int64_t offset)> diagonal;
-  bool real = true;  // no diagonal has an imaginary part
+  bool real = true;                      // no diagonal has an imaginary part
+  double bound = trace::presumed_bound;  // on their entries
 };
 
 // How a linear map gets its baby steps. Giant steps always share a key, by Horner's rule.

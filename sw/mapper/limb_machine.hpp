@@ -13,6 +13,11 @@ namespace fhemem::mapper {
 // The primes of Q and then those of P, numbered through.
 using Prime = uint16_t;
 
+// Stands for the modulus of a plaintext that is stored small, as one limb of coefficients. That
+// limb has no Montgomery factor, and belongs to no bank.
+constexpr Prime wide_prime = UINT16_MAX;
+constexpr uint64_t wide_modulus = (uint64_t{1} << 61) - 1;
+
 class LimbMachine;
 
 // A placement extends this with where the limb lies.

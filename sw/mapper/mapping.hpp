@@ -11,17 +11,22 @@ namespace fhemem::mapper {
 // A program cut into stages and placed on a machine. A Batch gives its bbops.
 class Mapping {
  public:
-  // Throws an InputError, saying how much is needed and how much there is, if it does not fit.
-  Mapping(LimbProgram program, const isa::Geometry& geometry, const Options& options)
-      : plan_(Problem(std::move(program), geometry, options)) {}
+  // Takes the fastest of the strategy's arrangements for any of some lowerings of one program.
+  // Throws an InputError, saying how much is needed and how much there is, if none fits.
+  Mapping(std::vector<LimbProgram> lowerings, const isa::Geometry& geometry,
+          const Options& options);
 
   const Plan& plan() const { return plan_; }
   const Arrangement& arrangement() const { return plan_.arrangement; }
-  isa::LimbShape shape() const { return {plan_.program.log_n}; }
-  uint64_t modulus(Prime prime) const { return plan_.program.moduli[prime]; }
+  isa::LimbShape shape() const { return plan_.shape; }
+  uint64_t modulus(Prime prime) const { return plan_.program.modulus(prime); }
   const isa::Geometry& geometry() const { return plan_.geometry; }
 
-  // The moves that give a pipeline the tables and resident constants of the first.
+  // Whether other techniques would give the program other operations.
+  bool depends_on(Techniques other) const;
+
+  // The moves that give a pipeline the tables and constants that the host has loaded. Those lie in
+  // the first pipeline, in the first unit of each pool.
   std::vector<isa::Bbop> replicate(uint32_t pipeline) const;
 
  private:

@@ -1,12 +1,15 @@
 #include "fhemem/sw/mapper/stream.hpp"
 
+#include "fhemem/sw/mapper/flow/flow.hpp"
+
 namespace fhemem::mapper {
 
-Stream::Stream(const Mapping& mapping, std::vector<uint32_t> pipelines)
+Stream::Stream(const Mapping& mapping, std::vector<uint32_t> pipelines, double worth)
     : mapping_(mapping),
       pipelines_(std::move(pipelines)),
-      size_{.inputs = mapping.arrangement().batch, .steady_beat = mapping.arrangement().streams()} {
-}
+      size_{.inputs = mapping.arrangement().batch,
+            .full = mapping.arrangement().streams() || mapping.arrangement().flows,
+            .worth = worth} {}
 
 void Stream::emit(Tick lead, uint64_t batches, const BatchOutput& output) {
   struct Enough {};
@@ -17,7 +20,7 @@ void Stream::emit(Tick lead, uint64_t batches, const BatchOutput& output) {
       if (output.progress && number < batches)
         output.progress(number * total + done, batches * total);
     };
-    usage_ = Batch(mapping_, size_, fanout).emit({{}, {}, progress});
+    usage_ = Flow::make(mapping_.plan(), size_, fanout)->emit({{}, {}, progress});
     batch_ticks_ = fanout.now() - start;
   };
   for (uint64_t number = 0; number < batches; ++number) next_batch(number);

@@ -8,14 +8,13 @@ namespace fhemem::mapper {
 // next. A pipeline starts its next batch while those behind it still work on their last.
 class Stream {
  public:
-  Stream(const Mapping& mapping, std::vector<uint32_t> pipelines);
+  // If inputs flow, a batch is a stretch of that flow, as long as `worth` inputs should take.
+  Stream(const Mapping& mapping, std::vector<uint32_t> pipelines, double worth = 0);
 
   // So many batches, and then `lead` ticks more. Where that cuts a batch short, it leaves no half
   // of a move without the other. With no lead, every pipeline finishes its batches.
   void emit(Tick lead, uint64_t batches, const BatchOutput& output);
 
-  // In each pipeline. One that streams takes in one input for each beat, which is then its batch.
-  uint32_t inputs_per_batch() const { return size_.steady_beat ? 1 : size_.inputs; }
   Tick lag() const { return Fanout(mapping_.plan(), pipelines_, {}).lag(); }
 
   // These are known once a whole batch has been emitted.

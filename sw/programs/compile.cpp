@@ -29,6 +29,12 @@ size_t slots_in(const Source& source, const ckks::Parameters& parameters) {
   return source.slots == 0 ? parameters.slots() : std::min(source.slots, parameters.slots());
 }
 
+double largest(const std::vector<double>& values) {
+  double most = 0;
+  for (const double value : values) most = std::max(most, std::fabs(value));
+  return most;
+}
+
 // Offsets are taken modulo the slots, so that a square matrix that fills them has no more diagonals
 // than rows.
 library::Diagonals diagonals_of(const Shared& source, const Matrix& matrix, size_t slots) {
@@ -57,7 +63,10 @@ library::Diagonals diagonals_of(const Shared& source, const Matrix& matrix, size
     }
     return values;
   };
-  return {slots, std::move(offsets), diagonal};
+  // Given diagonals whose offsets wrap to the same one are summed.
+  const size_t summed = matrix.offsets.empty() ? 1 : matrix.offsets.size() - offsets.size() + 1;
+  return {slots, std::move(offsets), diagonal, true,
+          largest(matrix.values) * static_cast<double>(summed)};
 }
 
 class Translator {
@@ -131,7 +140,7 @@ class Translator {
       for (size_t j = 0; j < count; ++j) values[j] = sign * vector.at(j);
       return values;
     };
-    return place->second = circuit_.vector(generator, count);
+    return place->second = circuit_.vector(generator, count, true, largest(vector.values));
   }
 
   // a + sign * b

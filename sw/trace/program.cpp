@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "fhemem/sw/trace/tracer.hpp"
 
@@ -83,6 +84,13 @@ void compact_tables(Program& program) {
 }  // namespace
 
 std::string_view name(OpKind kind) { return names.at(static_cast<size_t>(kind)); }
+
+double bound_of(const Slots& slots) {
+  double bound = 0;
+  for (const auto& slot : slots)
+    bound = std::max({bound, std::fabs(slot.real()), std::fabs(slot.imag())});
+  return bound;
+}
 
 std::map<std::string, uint64_t> count_ops(const Program& program) {
   std::array<uint64_t, op_kind_count> counts{};

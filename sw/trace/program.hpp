@@ -66,7 +66,14 @@ struct Plaintext {
   uint32_t vector = 0;
   int level = 0;
   Scale scale = 1;
+  double bound = 0;  // on the parts of its slots. It decides how small the plaintext can be stored.
 };
+
+// The bound of a vector whose values are not known when it is traced, such as a network's weights.
+constexpr double presumed_bound = 256;
+
+// The largest real or imaginary part.
+double bound_of(const Slots& slots);
 
 struct Key {
   ckks::KeyId id;

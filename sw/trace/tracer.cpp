@@ -101,13 +101,16 @@ void Tracer::output(Value value, std::string name) {
   program_.outputs.push_back({std::move(name), port.id()});
 }
 
-Vector Tracer::vector(Generator generator) {
+Vector Tracer::vector(Generator generator, double bound) {
+  bounds_.push_back(bound);
   program_.vectors.push_back(std::move(generator));
   return {static_cast<uint32_t>(program_.vectors.size() - 1)};
 }
 
 Vector Tracer::vector(Slots slots) {
-  return vector([shared = std::make_shared<const Slots>(std::move(slots))] { return *shared; });
+  const double bound = bound_of(slots);
+  return vector([shared = std::make_shared<const Slots>(std::move(slots))] { return *shared; },
+                bound);
 }
 
 Scale Tracer::divisor(int level) const {
@@ -173,7 +176,7 @@ uint32_t Tracer::plaintext(Vector vector, int level, Scale scale) {
     throw InputError("an operand is a Vector that this program's tracer did not make");
   }
   return intern(plaintexts_, {vector.index, level, scale}, program_.plaintexts,
-                {vector.index, level, scale});
+                {vector.index, level, scale, bounds_[vector.index]});
 }
 
 uint32_t Tracer::constant(long double integer) {

@@ -65,7 +65,7 @@ class Tracer {
   Value input(std::string name, int level, Scale scale);
   void output(Value value, std::string name);
 
-  Vector vector(Generator generator);
+  Vector vector(Generator generator, double bound = presumed_bound);
   Vector vector(Slots slots);
 
   // What a rescale at this level divides by.
@@ -88,6 +88,7 @@ class Tracer {
   uint32_t constant(long double integer);
 
   Program program_;
+  std::vector<double> bounds_;  // by vector
   std::map<ckks::KeyId, uint32_t> keys_;
   std::map<std::tuple<uint32_t, int, Scale>, uint32_t> plaintexts_;
   std::map<long double, uint32_t> constants_;

@@ -12,7 +12,6 @@ namespace {
 
 using mapper::Cipher;
 using mapper::Evaluator;
-using mapper::Then;
 using Polys = std::vector<mapper::Poly>;
 
 Cipher cipher(Polys& parts, size_t first) {
@@ -22,6 +21,10 @@ Cipher cipher(Polys& parts, size_t first) {
 template <size_t count>
 Polys polys(std::array<mapper::Poly, count> parts) {
   return {std::make_move_iterator(parts.begin()), std::make_move_iterator(parts.end())};
+}
+
+Polys mod_down(Evaluator& e, Cipher raised) {
+  return {e.mod_down(std::move(raised[0])), e.mod_down(std::move(raised[1]))};
 }
 
 ckks::Parameters read_parameters(const Node& root) {
@@ -120,17 +123,19 @@ class CkksFile {
     session_.compare(root_["tensor"], session_.compute({log_n_, basis_, inputs_, tensor}));
 
     const Polynomials key = check_key(root_["relin_key"], 0);
-    const auto multiply = [&](Then then) {
+    const auto multiply = [&](bool rescaled) {
       const auto body = [&](Evaluator& e, Polys x) {
-        return polys(e.multiply(cipher(x, 0), cipher(x, 2), whole_key(basis_), then));
+        x = tensor(e, std::move(x));
+        Cipher raised = e.switch_key(std::move(x[2]), cipher(x, 0), whole_key(basis_));
+        return rescaled ? rescale(e, polys(std::move(raised))) : mod_down(e, std::move(raised));
       };
       return session_.compute({log_n_, basis_, inputs_, body, key});
     };
-    const Polynomials relinearised = multiply(Then::keep);
+    const Polynomials relinearised = multiply(false);
     session_.compare(root_["relinearized"], relinearised, "with the file's key");
     session_.compare(root_["rescaled"], session_.compute({log_n_, basis_, relinearised, rescale}),
                      "as a step of its own");
-    rescaled_ = multiply(Then::rescale);
+    rescaled_ = multiply(true);
     session_.compare(root_["rescaled"], rescaled_, "fused with the relinearisation");
     return rescaled_;
   }
@@ -144,7 +149,8 @@ class CkksFile {
                      fmt::format("{} slot_generator to the power rotation_step, {}",
                                  k == power ? "is" : "is not", power)});
     const auto rotate = [&](Evaluator& e, Polys x) {
-      return polys(e.rotate(cipher(x, 0), k, whole_key(basis_), Then::keep));
+      for (mapper::Poly& part : x) part = e.automorph(std::move(part), k);
+      return mod_down(e, e.switch_key(std::move(x[1]), {std::move(x[0]), {}}, whole_key(basis_)));
     };
     const Polynomials key = check_key(root_["galois_key"], k);
     Polynomials rotated = session_.compute({log_n_, basis_, rescaled_, rotate, key});

@@ -61,6 +61,7 @@ mapper::LimbProgram limb_program(const Job& job, Form results, std::vector<size_
   mapper::LimbProgram program;
   program.log_n = job.log_n;
   program.moduli = job.basis.moduli;
+  program.q_count = static_cast<uint32_t>(job.basis.q_count);
   mapper::Step& step = program.steps.emplace_back();
   for (const ckks::Polynomial& input : job.inputs)
     step.live.limbs += static_cast<uint32_t>(input.size());
@@ -68,7 +69,8 @@ mapper::LimbProgram limb_program(const Job& job, Form results, std::vector<size_
       static_cast<uint32_t>(program.moduli.size() * (2 * job.inputs.size() + job.key.size() + 2));
   if (!job.key.empty()) {
     step.constant = 0;
-    program.constants.push_back(key_limbs(job.basis, whole_key(job.basis)));
+    program.constants.push_back(
+        key_limbs(job.basis, whole_key(job.basis), static_cast<int>(job.key.size() / 2)));
   }
   program.start = [&job, results, &sizes](mapper::LimbMachine& machine, uint32_t /*first_step*/,
                                           const mapper::LimbSource& source) {
@@ -80,7 +82,8 @@ mapper::LimbProgram limb_program(const Job& job, Form results, std::vector<size_
 }  // namespace
 
 mapper::KeyRef whole_key(const mapper::Basis& basis) {
-  return {0, basis.q_count - 1, static_cast<int>(basis.moduli.size()) - basis.q_count};
+  const int special = static_cast<int>(basis.moduli.size()) - basis.q_count;
+  return {0, basis.q_count - 1, special, special, special};
 }
 
 std::vector<Poly> rescale(mapper::Evaluator& evaluator, std::vector<Poly> parts) {
@@ -91,8 +94,9 @@ std::vector<Poly> rescale(mapper::Evaluator& evaluator, std::vector<Poly> parts)
 Polynomials Session::compute(const Job& job, Form results) {
   std::vector<size_t> sizes;
   mapper::Options options = options_;
+  options.strategy = "load-save";
   options.pipelines = options.batch = 1;
-  const mapper::Mapping mapping(limb_program(job, results, sizes), driver_.geometry(), options);
+  const mapper::Mapping mapping({limb_program(job, results, sizes)}, driver_.geometry(), options);
   const auto write = [&](const Polynomials& polynomials, Form form, const auto& places) {
     auto place = places.begin();
     for (const ckks::Polynomial& polynomial : polynomials) {

@@ -59,7 +59,7 @@ void check_rns_file(const Node& root, Session& session) {
     mapper::Basis basis{.moduli = primes, .q_count = count, .alpha = count, .centre_digits = false};
     basis.moduli.insert(basis.moduli.end(), targets.begin(), targets.end());
     const auto convert = [&](Evaluator& e, Polys x) {
-      const Poly raised = e.raise_digits(std::move(x[0]), static_cast<int>(targets.size()))[0];
+      const Poly raised = e.raise_digits(std::move(x[0]), whole_key(basis))[0];
       return Polys{Poly(raised.begin() + count, raised.end())};
     };
     session.compare(root["fast_base_conversion"],

@@ -27,8 +27,9 @@ void require_below(const std::vector<uint64_t>& words, uint64_t limit) {
 
 // The root whose table this is: the twist of column 0 in mat 1, out of Montgomery form.
 uint64_t root_of(const std::vector<uint64_t>& table, isa::LimbShape shape, uint64_t q) {
-  const uint64_t root = arith::mul_mod(table[isa::twiddle_table::twist_row * shape.mats() + 1],
-                                       arith::inverse_mod(arith::to_montgomery(1, q), q), q);
+  const uint64_t root = arith::mul_mod(
+      table[(shape.spread != 0 ? 0 : isa::twiddle_table::twist_row * shape.mats()) + 1],
+      arith::inverse_mod(arith::to_montgomery(1, q), q), q);
   require(table == isa::twiddle_table::build(shape, q, root), "this is no twiddle table");
   return root;
 }
@@ -102,7 +103,7 @@ Interpreter::Words Interpreter::operand(isa::LimbShape shape, isa::RowAddress ad
 Interpreter::Words Interpreter::result_of(const isa::Bbop& bbop) const {
   const isa::LimbShape shape = bbop.shape();
   const uint32_t rows = isa::rows_written(bbop);
-  const uint32_t b_rows = isa::is_transform(bbop.op) ? isa::twiddle_table::rows : rows;
+  const uint32_t b_rows = isa::is_transform(bbop.op) ? isa::twiddle_table::rows_of(shape) : rows;
   const Words a = operand(shape, bbop.a, rows);
   const Words b = isa::has_second_source(bbop.op) ? operand(shape, bbop.b, b_rows) : a;
   Words dst = bbop.op == Opcode::mac ? operand(shape, bbop.dst, rows) : a;
@@ -114,7 +115,8 @@ Interpreter::Words Interpreter::result_of(const isa::Bbop& bbop) const {
     require_below(a, bbop.width != 0 ? uint64_t{1} << bbop.width : limit);
     if (isa::has_second_source(bbop.op)) require_below(b, q);
   }
-  const arith::NttOptions options{.scale = bbop.imm, .order = {shape.mats()}};
+  const arith::NttOptions options{.scale = bbop.imm};
+  Words evaluations = a;
   // clang-format off
   switch (bbop.op) {
     case Opcode::add:        arith::add(dst, a, b, q); break;
@@ -127,13 +129,15 @@ Interpreter::Words Interpreter::result_of(const isa::Bbop& bbop) const {
     case Opcode::mac_const:  arith::mac_const(dst, a, b, bbop.imm, q); break;
     case Opcode::mod_change: arith::mod_change(dst, a, bbop.imm, q); break;
     case Opcode::ntt:
-      arith::Ntt(shape.log_n, q, root_of(b, shape, q)).forward(dst, options);
+      arith::Ntt(shape.log_n, q, root_of(b, shape, q)).forward(evaluations, options);
+      isa::evaluations_to_positions(shape, evaluations, dst);
       break;
     case Opcode::intt:
+      isa::positions_to_evaluations(shape, a, dst);
       arith::Ntt(shape.log_n, q, arith::inverse_mod(root_of(b, shape, q), q)).inverse(dst, options);
       break;
     case Opcode::automorph:
-      arith::gather(dst, a, arith::automorphism_indices(shape.log_n, bbop.imm, options.order));
+      arith::gather(dst, a, arith::automorphism_indices(shape.log_n, bbop.imm, {shape.mats()}));
       break;
     default: break;
   }

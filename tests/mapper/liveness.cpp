@@ -88,7 +88,7 @@ class Reference final : public mapper::LimbMachine {
                       Limbs& outputs) override {
     for (const Prime target : conversion.targets) {
       outputs.push_back(
-          run(Opcode::mod_change, target, program_.moduli[input.prime()], 0, word(input), 0));
+          run(Opcode::mod_change, target, program_.modulus(input.prime()), 0, word(input), 0));
     }
   }
 
@@ -134,7 +134,8 @@ class Rows {
     const uint64_t b =
         !isa::has_second_source(bbop.op)
             ? 0
-            : read(bbop.b, isa::is_transform(bbop.op) ? isa::twiddle_table::rows : rows);
+            : read(bbop.b,
+                   isa::is_transform(bbop.op) ? isa::twiddle_table::rows_of(bbop.shape()) : rows);
     const uint64_t dst = bbop.op == Opcode::mac ? read(bbop.dst, rows) : 0;
     write(bbop.dst, rows, apply(bbop.op, bbop.modulus, bbop.imm, dst, read(bbop.a, rows), b));
   } catch (const std::logic_error& fault) {
@@ -148,24 +149,24 @@ class Rows {
 
 void load(const mapper::Mapping& mapping, uint32_t pipelines, Rows& rows) {
   const mapper::Plan& plan = mapping.plan();
-  constexpr uint32_t table_rows = isa::twiddle_table::rows;
-  for (const auto& tables : plan.homes.tables) {
-    for (const auto [address, prime] : tables) {
-      rows.write(plan.physical(address), table_rows,
-                 table_word(mapping.modulus(prime), Opcode::ntt));
-      rows.write(plan.physical(address) + table_rows, table_rows,
-                 table_word(mapping.modulus(prime), Opcode::intt));
+  const uint32_t table_rows = isa::twiddle_table::rows_of(plan.shape);
+  for (uint32_t pool = 0; pool < plan.arrangement.pools.size(); ++pool) {
+    for (const Prime prime : plan.arrangement.pools[pool].primes) {
+      const auto [forward, inverse] = plan.homes.primes[pool][prime].tables;
+      rows.write(forward, table_rows, table_word(mapping.modulus(prime), Opcode::ntt));
+      rows.write(inverse, table_rows, table_word(mapping.modulus(prime), Opcode::intt));
     }
   }
   for (uint32_t group = 0; group < plan.homes.constants.size(); ++group) {
     for (const mapper::ConstantCopy& copy : plan.homes.constants[group]) {
       for (uint32_t i = 0; i < copy.limbs.size(); ++i) {
+        if (copy.limbs[i].address == mapper::nowhere) continue;
         rows.write(plan.physical(copy.limbs[i].address), mapping.shape().rows(),
                    scramble(group, i, 1));
       }
     }
   }
-  for (uint32_t pipeline = 1; pipeline < pipelines; ++pipeline) {
+  for (uint32_t pipeline = 0; pipeline < pipelines; ++pipeline) {
     for (const isa::Bbop& move : mapping.replicate(pipeline)) rows.run(move);
   }
 }

@@ -117,14 +117,16 @@ TEST(Mapper, PaperSizeBbopsAreLegalAtEveryAspectRatioAndUseTheChain) {
       const Geometry geometry{.aspect_ratio = aspect_ratio};
       std::map<isa::Route, int> moves;
       int illegal = 0;
-      for_each_burst(mapper::map(program, geometry, {}), [&](std::span<const isa::Bbop> bbops) {
-        for (const isa::Bbop& bbop : bbops) {
-          if (check(bbop, geometry, isa::channel_of(bbop.dst)) != isa::BbopError::none) ++illegal;
-          const uint32_t from = isa::bank_of(bbop.a);
-          const uint32_t to = isa::bank_of(bbop.dst);
-          if (from != to) ++moves[route(geometry, true, from, to)];
-        }
-      });
+      for_each_burst(
+          mapper::map(program, geometry, {.banks = 8}), [&](std::span<const isa::Bbop> bbops) {
+            for (const isa::Bbop& bbop : bbops) {
+              if (check(bbop, geometry, isa::channel_of(bbop.dst)) != isa::BbopError::none)
+                ++illegal;
+              const uint32_t from = isa::bank_of(bbop.a);
+              const uint32_t to = isa::bank_of(bbop.dst);
+              if (from != to) ++moves[route(geometry, true, from, to)];
+            }
+          });
       EXPECT_EQ(illegal, 0);
       EXPECT_GT(moves[isa::Route::chain], moves[isa::Route::channel_io]);
     }

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "fhemem/support/error.hpp"
-#include "fhemem/sw/mapper/lowering/lower.hpp"
+#include "fhemem/sw/mapper/flow/rehearsal.hpp"
 #include "fhemem/sw/trace/tracer.hpp"
 #include "jobs.hpp"
 #include "liveness.hpp"
@@ -43,11 +43,13 @@ TEST(Pipeline, NoLiveValueIsOverwrittenWhateverTheArrangement) {
         .limbs_per_bank = pick({0, 16, 24, 40, 64}),
         .strategy = pick({0, 1}) == 0 ? "load-save" : "naive",
         .units = pick({0, 1, 2, 3}),
-        .batch = pick({0, 1, 2, 5})};
+        .batch = pick({0, 1, 2, 5}),
+        .plaintexts = pick({0, 1}) == 0 ? "small" : "whole",
+        .layout = pick({0, 1}) == 0 ? "spread" : "paper"};
     SCOPED_TRACE(testing::Message() << "trial " << trial);
     std::optional<Mapping> mapping;
     try {
-      mapping.emplace(mapper::lower(program), geometry, options);
+      mapping.emplace(mapper::map(program, geometry, options));
     } catch (const InputError&) {
       ++refused;
       continue;
@@ -59,9 +61,7 @@ TEST(Pipeline, NoLiveValueIsOverwrittenWhateverTheArrangement) {
       ASSERT_EQ(check_stream(*mapping, std::min(a.pipelines, 3U)), "");
     } else {
       uint64_t bbops = 0;
-      mapper::Batch(*mapping, {.steady_beat = true}).emit({[&](auto part) {
-        bbops += part.size();
-      }});
+      mapper::Batch(*mapping, {.full = true}).emit({[&](auto part) { bbops += part.size(); }});
       EXPECT_GT(bbops, 0);
     }
     spilled += usage.spilled_limbs > 0 ? 1 : 0;
@@ -74,18 +74,14 @@ TEST(Pipeline, NoLiveValueIsOverwrittenWhateverTheArrangement) {
 
 TEST(Pipeline, TheCheckerSeesAnOverlap) {
   const trace::Program program = rotations(chain(7, 4, 2), 2);
-  const auto fault = [&](auto damage) {
-    Mapping mapping = mapper::map(program, {}, {.units = 1});
-    damage(const_cast<mapper::Plan&>(mapping.plan()).homes);
-    BatchUsage usage;
-    return check_liveness(mapping, {}, usage);
-  };
-  EXPECT_EQ(fault([](mapper::Homes&) {}), "");
-  // The second key lies where the first does. The slot is reserved twice, which frees it again.
-  EXPECT_THAT(fault([](mapper::Homes& homes) {
-                homes.constants[1][0].limbs[0] = homes.constants[0][0].limbs[0];
-              }),
-              testing::HasSubstr("overwritten"));
+  Mapping mapping = mapper::map(program, {}, {.units = 1});
+  BatchUsage usage;
+  EXPECT_EQ(check_liveness(mapping, {}, usage), "");
+  // A limb of the second key is loaded over one of the first. A copy of it that is in no pool does
+  // that, as only a pool's copies have their slots reserved.
+  auto& constants = const_cast<mapper::Plan&>(mapping.plan()).homes.constants;
+  constants[1].push_back({mapper::nowhere, {constants[0][0].limbs[0]}});
+  EXPECT_THAT(check_liveness(mapping, {}, usage), testing::HasSubstr("overwritten"));
 }
 
 TEST(Pipeline, TheCheckerSeesAReadOfNothing) {
@@ -93,8 +89,7 @@ TEST(Pipeline, TheCheckerSeesAReadOfNothing) {
   const trace::Program program = rotations(chain(7, 4, 2), 2);
   const Mapping mapping = mapper::map(program, {}, {.strategy = "naive", .units = 2});
   BatchUsage usage;
-  EXPECT_THAT(check_liveness(mapping, {.steady_beat = true}, usage),
-              testing::HasSubstr("never written"));
+  EXPECT_THAT(check_liveness(mapping, {.full = true}, usage), testing::HasSubstr("never written"));
 }
 
 TEST(Pipeline, LoadSaveLoadsEachConstantOnceForABatchAndNaiveForEachInput) {
@@ -102,9 +97,13 @@ TEST(Pipeline, LoadSaveLoadsEachConstantOnceForABatchAndNaiveForEachInput) {
   const trace::Program program = rotations(chain(7, 4, 2), 8, 2);
   ASSERT_EQ(program.parameters.prime_count(), 6);
   const auto loaded = [&](const std::string& strategy) {
-    const Mapping mapping = mapper::map(
-        program, {1, 2},
-        {.banks = 4, .limbs_per_bank = 28, .strategy = strategy, .units = 2, .batch = 3});
+    const Mapping mapping = mapper::map(program, {1, 2},
+                                        {.banks = 4,
+                                         .limbs_per_bank = 28,
+                                         .strategy = strategy,
+                                         .units = 2,
+                                         .batch = 3,
+                                         .layout = "paper"});
     EXPECT_EQ(mapping.arrangement().rounds(), strategy == "naive" ? 1 : 4);
     BatchUsage usage;
     EXPECT_EQ(check_liveness(mapping, {.inputs = 3}, usage), "");
@@ -114,9 +113,21 @@ TEST(Pipeline, LoadSaveLoadsEachConstantOnceForABatchAndNaiveForEachInput) {
   EXPECT_EQ(loaded("naive"), 3 * 8 * 24);
 }
 
-TEST(Pipeline, EqualStepsAreCutIntoEqualStagesOnNeighbouringUnits) {
+TEST(Pipeline, ARehearsalMayStopInTheMiddleOfABeat) {
   const trace::Program program = rotations(chain(7, 4, 2), 1, 12);
   const Mapping mapping = mapper::map(program, {}, {.banks = 4, .strategy = "naive", .units = 4});
+  ASSERT_TRUE(mapping.arrangement().streams());
+  const mapper::Rehearsal part(mapping.plan(),
+                               {.full = true, .end_stage = 4, .most_operations = 10});
+  EXPECT_GE(part.operations, 10);
+  EXPECT_LT(part.operations, mapping.plan().program.limb_operations());
+}
+
+TEST(Pipeline, EqualStepsAreCutIntoEqualStagesOnNeighbouringUnits) {
+  const trace::Program program = rotations(chain(7, 4, 2), 1, 12);
+  const Mapping mapping = mapper::map(
+      program, {},
+      {.banks = 4, .strategy = "naive", .units = 4, .techniques = {.late_division = false}});
   const Arrangement& a = mapping.arrangement();
   ASSERT_EQ(a.stages.size(), 4);
   for (const mapper::Stage& stage : a.stages)

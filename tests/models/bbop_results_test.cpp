@@ -129,25 +129,35 @@ uint64_t value_at(const Limb& coefficients, uint64_t psi, uint64_t exponent, uin
   return sum;
 }
 
-TEST(BbopResults, TransformsAndAutomorphismsAtEverySize) {
-  simulate(machines(), [](Memory& memory) {
+void check_transforms_and_automorphisms(bool spread) {
+  simulate(machines(), [spread](Memory& memory) {
     std::mt19937_64 random(2);
     for (int log_n = isa::min_log_n; log_n <= isa::max_log_n; ++log_n) {
       SCOPED_TRACE(testing::Message() << "log_n " << log_n << ", adder width "
                                       << memory.config().geometry.adder_width);
-      const LimbShape shape{log_n};
+      LimbShape shape{log_n};
+      // As far as it goes, or for some sizes one step less.
+      while (spread &&
+             is_legal({log_n, shape.spread + (log_n % 3 == 1 ? 2 : 1)}, memory.config().geometry))
+        ++shape.spread;
+      const uint32_t sets = memory.config().geometry.subarrays_per_bank() / shape.subarrays();
+      const auto place = [&](uint32_t set, uint32_t index) {
+        return sets >= 3 ? slot(memory, shape, set, index)
+                         : slot(memory, shape, set % sets, 0) + (4 * set + index) * shape.rows();
+      };
       const uint64_t order = uint64_t{2} << log_n;
       const uint64_t q = log_n % 3 == 0 ? small_prime : sparse_prime;
       const uint64_t psi = pow_mod(arith::primitive_root(q, log_n), 3, q);  // any root will do
-      const auto size = static_cast<uint8_t>(log_n);
-      const isa::RowAddress source = slot(memory, shape, 1, 0);
-      const isa::RowAddress values = slot(memory, shape, log_n % 2 == 0 ? 2 : 1, 0);
-      const isa::RowAddress permuted = slot(memory, shape, log_n % 4 < 2 ? 2 : 0, 1);
-      const isa::RowAddress table = slot(memory, shape, 1, 1) + 8;
+      const uint8_t size = shape.field();
+      const isa::RowAddress source = place(1, 0);
+      const isa::RowAddress values = place(log_n % 2 == 0 ? 2 : 1, 0);
+      const isa::RowAddress permuted = place(log_n % 4 < 2 ? 2 : 0, 1);
+      const isa::RowAddress table = place(1, 1);
+      const isa::RowAddress inverse_table = table + isa::twiddle_table::rows_of(shape);
       const Limb a = random_limb(random, shape, q);
       memory.write_limb(source, shape, a);
       memory.write_limb(table, shape, isa::twiddle_table::build(shape, q, psi));
-      memory.write_limb(table + 8, shape,
+      memory.write_limb(inverse_table, shape,
                         isa::twiddle_table::build(shape, q, arith::inverse_mod(psi, q)));
 
       const uint64_t galois = random() % order | 1;
@@ -161,7 +171,7 @@ TEST(BbopResults, TransformsAndAutomorphismsAtEverySize) {
       }
 
       // Back in coefficients, it is 7 * 5 * a(X^galois) modulo X^N + 1.
-      memory.run({{Opcode::intt, size, 0, source, permuted, table + 8, q, 5}});
+      memory.run({{Opcode::intt, size, 0, source, permuted, inverse_table, q, 5}});
       Limb expected(a.size());
       for (uint64_t i = 0; i < a.size(); ++i) {
         const uint64_t power = i * galois % order;
@@ -170,6 +180,33 @@ TEST(BbopResults, TransformsAndAutomorphismsAtEverySize) {
       ASSERT_EQ(memory.read_limb(source, shape), expected);
     }
   });
+}
+
+TEST(BbopResults, TransformsAndAutomorphismsAtEverySize) {
+  check_transforms_and_automorphisms(false);
+}
+TEST(BbopResults, TransformsAndAutomorphismsOfSpreadLimbs) {
+  check_transforms_and_automorphisms(true);
+}
+
+TEST(BbopResults, ALimbIsSpreadNoFurtherThanItsRowsItsBankAndRefreshAllow) {
+  std::vector<hbm::Config> configs(3, small_machine());
+  configs[1].geometry.aspect_ratio = 1;
+  // 512 activations take 768 cycles, and these refreshes leave 575.
+  configs[2].activation_limit = hbm::ActivationLimit::subarray;
+  configs[2].dram.refi_ns = 1500;
+  std::vector<int> most;
+  simulate(configs, [&](Memory& memory) {
+    for (const int log_n : {9, 16}) {
+      int spread = 0;
+      while (
+          memory.post_to(0, {.op = Opcode::move, .log_n = LimbShape{log_n, spread + 1}.field()}) ==
+          "TLM_OK_RESPONSE")
+        ++spread;
+      most.push_back(spread);
+    }
+  });
+  EXPECT_EQ(most, (std::vector{2, 5, 2, 3, 2, 4}));
 }
 
 TEST(BbopResults, MovesCopyOverEveryRouteAndLeaveTheCopiesIndependent) {

@@ -50,7 +50,7 @@ class RandomProgram {
   // Below 2^16 words, most of these sets share a subarray group.
   isa::RowAddress limb(uint32_t bank) {
     const isa::Geometry& geometry = memory_.config().geometry;
-    const uint32_t size = isa::LimbShape{log_n_}.subarrays();
+    const uint32_t size = isa::LimbShape::from_field(log_n_).subarrays();
     const uint32_t set = random_() % 8 == 0 ? 64 / size : random_() % 4;
     return geometry.address(bank, set * size, 32 * (random_() % 2));
   }
@@ -72,7 +72,8 @@ class RandomProgram {
     if (isa::has_modulus(op)) bbop.modulus = random_() % 3 == 0 ? sparse_prime : small_prime;
     if (op >= Opcode::add_const) bbop.imm = random_() % small_prime;
     if (op == Opcode::mod_change) bbop.imm = (random_() >> 20) | 3;
-    if (op == Opcode::automorph) bbop.imm = random_() % (2U << log_n_) | 1;
+    if (op == Opcode::automorph)
+      bbop.imm = random_() % (2U << isa::LimbShape::from_field(log_n_).log_n) | 1;
     if (op == Opcode::mul_const || op == Opcode::mac_const) bbop.width = random_() % 62;
     do {
       bbop.dst = limb(bank);
@@ -135,6 +136,10 @@ TEST(CommandLog, LimbsInOneSubarrayBreakNoRule) {
 
 TEST(CommandLog, SetsThatShareAGroupBreakNoRule) {
   expect_clean_logs(machines(), {13, 14, 7, 15}, 30);
+}
+
+TEST(CommandLog, SpreadLimbsBreakNoRule) {
+  expect_clean_logs(machines(), {isa::LimbShape{9, 2}.field(), isa::LimbShape{12, 5}.field()}, 40);
 }
 
 TEST(CommandLog, PaperSizeLimbsBreakNoRule) { expect_clean_logs(machines(), {16, 17}, 24); }

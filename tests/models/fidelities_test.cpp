@@ -49,7 +49,7 @@ class RandomProgram {
     const size_t prime = random_() % primes.size();
     const auto any = [&](uint32_t in, size_t of) { return limb(in, of, random_() % limbs); };
     Bbop bbop{.op = static_cast<Opcode>(std::min<uint64_t>(1 + random_() % 16, 13)),
-              .log_n = static_cast<uint8_t>(shape_.log_n),
+              .log_n = shape_.field(),
               .dst = any(bank, prime),
               .a = any(bank, prime)};
     if (isa::has_modulus(bbop.op)) bbop.modulus = primes[prime];
@@ -87,13 +87,17 @@ class RandomProgram {
   static constexpr uint32_t limbs = 4;
 
   isa::RowAddress address(uint32_t bank, size_t set, size_t row) const {
-    return memory_.config().geometry.address(bank, set * shape_.subarrays(), row);
+    const isa::Geometry& geometry = memory_.config().geometry;
+    const size_t sets = geometry.subarrays_per_bank() / shape_.subarrays();
+    return geometry.address(bank, set % sets * shape_.subarrays(),
+                            row + set / sets * 4 * shape_.rows());
   }
   isa::RowAddress limb(uint32_t bank, size_t prime, size_t index) const {
-    return address(bank, index % 2, (prime * 2 + index / 2) * 32);
+    return address(bank, index % 2, (prime * 2 + index / 2) * shape_.rows());
   }
   isa::RowAddress table(uint32_t bank, size_t prime, Opcode op) const {
-    return address(bank, 2, (prime * 2 + (op == Opcode::ntt ? 0 : 1)) * isa::twiddle_table::rows);
+    return address(bank, 2,
+                   (prime * 2 + (op == Opcode::ntt ? 0 : 1)) * isa::twiddle_table::rows_of(shape_));
   }
 
   Memory& memory_;
@@ -101,7 +105,7 @@ class RandomProgram {
   std::mt19937_64 random_;
 };
 
-void expect_agreement(int log_n, size_t length, uint32_t adder_width, bool strict) {
+void expect_agreement(LimbShape shape, size_t length, uint32_t adder_width, bool strict) {
   hbm::Config base = small_machine(2, 2);
   base.geometry.adder_width = adder_width;
   base.queue_depth = 16;
@@ -118,7 +122,7 @@ void expect_agreement(int log_n, size_t length, uint32_t adder_width, bool stric
   simulate(configs, [&](Memory& memory) {
     // The systems run in turn, and refresh follows the clock that they share.
     memory.wait_for_multiple_of(base.dram.refi_ns);
-    RandomProgram program(memory, {log_n}, static_cast<uint64_t>(log_n));
+    RandomProgram program(memory, shape, shape.field());
     std::vector<Bbop> bbops(length);
     for (Bbop& bbop : bbops) bbop = program.next();
     const int64_t cycles = memory.run(bbops);
@@ -142,12 +146,14 @@ void expect_agreement(int log_n, size_t length, uint32_t adder_width, bool stric
   });
 }
 
-TEST(Fidelities, AgreeAtTheSmallestSize) { expect_agreement(7, 2000, 1024, false); }
-TEST(Fidelities, AgreeWithinOneSubarray) { expect_agreement(10, 1000, 8192, true); }
-TEST(Fidelities, AgreeWhereSetsShareATile) { expect_agreement(13, 400, 2048, true); }
-TEST(Fidelities, AgreeAtThePapersSize) { expect_agreement(16, 200, 4096, false); }
-TEST(Fidelities, AgreeAtThePapersSizeUnderStrict) { expect_agreement(16, 100, 8192, true); }
-TEST(Fidelities, AgreeAtTheLargestSize) { expect_agreement(17, 60, 4096, false); }
+TEST(Fidelities, AgreeAtTheSmallestSize) { expect_agreement({7}, 2000, 1024, false); }
+TEST(Fidelities, AgreeWithinOneSubarray) { expect_agreement({10}, 1000, 8192, true); }
+TEST(Fidelities, AgreeWhereSetsShareATile) { expect_agreement({13}, 400, 2048, true); }
+TEST(Fidelities, AgreeAtThePapersSize) { expect_agreement({16}, 200, 4096, false); }
+TEST(Fidelities, AgreeAtThePapersSizeUnderStrict) { expect_agreement({16}, 100, 8192, true); }
+TEST(Fidelities, AgreeOnLimbsSpreadOverABank) { expect_agreement({16, 5}, 150, 4096, false); }
+TEST(Fidelities, AgreeOnLimbsSpreadOverAPartOfATile) { expect_agreement({13, 4}, 300, 1024, true); }
+TEST(Fidelities, AgreeAtTheLargestSize) { expect_agreement({17}, 60, 4096, false); }
 
 }  // namespace
 }  // namespace fhemem::test

@@ -16,7 +16,8 @@ using testing::HasSubstr;
 // Units of 24 banks span two channels, so moves need both their controllers.
 const std::string job =
     "hmul --set ckks.log_n=8 --set mapping.banks=24 --set hardware.stacks=1 "
-    "--set hardware.channels_per_stack=4 ";
+    "--set hardware.channels_per_stack=4 --set mapping.strategy=load-save --set "
+    "mapping.layout=paper ";
 const std::string fast = job + "--fidelity fast ";
 const std::string product = FHEMEM_SOURCE_DIR "/examples/bbops/product.s";
 

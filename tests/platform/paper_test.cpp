@@ -103,14 +103,23 @@ TEST(Paper, Base0LacksTheChainAsWellAsFriendlyModuli) {
 }
 
 TEST(Paper, SortingIsExtrapolatedAndHelrIsForAnIteration) {
-  const std::vector<sweep::Point> prefixes = points({{"sorting", arx4}});
-  const Results results({finished(prefixes.at(0), 5, 1), finished(prefixes.at(1), 11, 3),
-                         finished({"helr", arx4}, 60)},
-                        {});
-  EXPECT_DOUBLE_EQ(results.of({"sorting", arx4}).time_s.total(), 5 + 104 * 6);
-  EXPECT_DOUBLE_EQ(results.of({"sorting", arx4}).energy_j.total(), 1 + 104 * 2);
+  // Three stages have 17 bootstraps, and all 105 have 629.
+  const Results results(
+      {finished(points({{"sorting", arx4}}).at(0), 34, 17), finished({"helr", arx4}, 60)}, {});
+  EXPECT_DOUBLE_EQ(results.of({"sorting", arx4}).time_s.total(), 2 * 629);
+  EXPECT_DOUBLE_EQ(results.of({"sorting", arx4}).energy_j.total(), 629);
   EXPECT_EQ(results.of({"sorting", arx4}).area_mm2, 398.8);
   EXPECT_DOUBLE_EQ(results.of({"helr", arx4}).time_s.total(), 2);
+}
+
+TEST(Paper, AFolderOfTheFirstReleaseHasAllItsFigures) {
+  sweep::Result two_stages = finished({"sorting", arx4}, 22);  // of 11 bootstraps
+  two_stages.labels.push_back({"stages", "2", false});
+  const Results results(
+      {two_stages, finished({"helr", arx4}, 60), finished({"bootstrap", arx4}, 3)}, {});
+  EXPECT_DOUBLE_EQ(results.of({"sorting", arx4}).time_s.total(), 2 * 629);
+  EXPECT_DOUBLE_EQ(results.of({"helr", arx4, "paper", "load-save"}).time_s.total(), 2);
+  EXPECT_DOUBLE_EQ(results.of({"bootstrap", arx4, "paper", "paper-layout"}).time_s.total(), 3);
 }
 
 // The paper's ARx2-2k: 1.56 times SHARP's speed at 0.94 of its power gives 2.59 in EDP.
@@ -148,7 +157,8 @@ TEST(Paper, ACauseIsNamedOnlyIfItsIsolationSupportsIt) {
 
 // 32 crossbar ports of 8 GB/s take half a second for 128 GB.
 TEST(Paper, OnlyLoadSaveIsSparedItsLoading) {
-  std::vector runs = {finished({"helr", arx4}, 1), finished({"helr", arx4, "paper", "base2"}, 1.5)};
+  std::vector runs = {finished({"helr", arx4, "paper", "load-save"}, 1),
+                      finished({"helr", arx4, "paper", "base2"}, 1.5)};
   for (sweep::Result& run : runs) {
     run.figures.push_back({"mapping.loaded_bytes", "256e9", false});
     run.figures.push_back({"mapping.batch", "2", false});

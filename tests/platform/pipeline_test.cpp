@@ -34,6 +34,28 @@ TEST_F(Pipeline, ABatchOfDifferentInputsGivesOneDigestUnderEveryMapping) {
   EXPECT_EQ(number(naive, "/mapping/rounds"), 1);
 }
 
+struct Stream : Reports, testing::WithParamInterface<const char*> {};
+
+TEST_P(Stream, OfDifferentInputsFillsThePoolsAndDecrypts) {
+  const std::string job =
+      "bootstrap-small --set ckks.log_n=8 --set workload.count=24 --set workload.multiplications=1 "
+      "--fidelity ";
+  const json::value pools = report(job + GetParam() +
+                                   " --set mapping.strategy=pools --set mapping.seats=1 --set "
+                                   "mapping.banks=4 --set mapping.limbs_per_bank=512 "
+                                   "--set hardware.stacks=1 --set hardware.channels_per_stack=4");
+  EXPECT_EQ(pools.at_pointer("/check/status"), "pass");
+  EXPECT_GE(pools.at_pointer("/mapping/pools").as_array().size(), 3);
+  EXPECT_GT(std::min(23.0, number(pools, "/mapping/batch")) * number(pools, "/mapping/pipelines"),
+            number(pools, "/mapping/in_flight"));
+  const json::array& outputs = pools.at_pointer("/check/outputs").as_array();
+  ASSERT_EQ(outputs.size(), 24);
+  EXPECT_NE(outputs[1], outputs[2]);
+  EXPECT_EQ(pools.at_pointer("/check/digest"), report(job + "fast").at_pointer("/check/digest"));
+}
+
+INSTANTIATE_TEST_SUITE_P(Fidelities, Stream, testing::Values("fast", "cycle"));
+
 TEST_F(Pipeline, AFewEqualPipelinesGiveTheIntervalOfAllOfThem) {
   for (const std::string job : {"hmul", "lola-mnist --set ckks.log_n=11"}) {
     const std::string bare = job + " --fidelity fast --no-data --set hardware.stacks=1";
@@ -51,7 +73,10 @@ TEST_F(Pipeline, AFewEqualPipelinesGiveTheIntervalOfAllOfThem) {
 TEST_F(Pipeline, AShallowQueueOrASlowBusHoldsASampleUpAsItDoesAll) {
   for (const std::string setting :
        {"hardware.queue_depth=16", "host.posted_writes=1", "host.bus_gb_s=0.5"}) {
-    const std::string job = "hmul --fidelity fast --no-data --set " + setting;
+    const std::string job =
+        "hmul --fidelity fast --no-data --set mapping.banks=8 --set mapping.batch=1 --set "
+        "mapping.layout=paper --set " +
+        setting;
     const json::value few = report(job);
     const json::value all = report(job + " --set mapping.simulated_pipelines=64");
     EXPECT_GT(number(all, "/time/interval_s"), 1.2 * number(all, "/time/latency_s") / 64)
@@ -63,7 +88,9 @@ TEST_F(Pipeline, AShallowQueueOrASlowBusHoldsASampleUpAsItDoesAll) {
 
 // Only the first pipeline reads the data memory, and only one hop crosses between the stacks.
 TEST_F(Pipeline, ThoseThatPassConstantsOnAreAllSimulatedAndASampleIsCalledAnEstimate) {
-  const std::string job = "hmul --fidelity fast --no-data --set mapping.banks=4";
+  const std::string job =
+      "hmul --fidelity fast --no-data --set mapping.banks=4 --set mapping.batch=1 --set "
+      "mapping.limbs_per_bank=84";
   const json::value all = report(job);
   const json::value few = report(job + " --set mapping.simulated_pipelines=3");
   EXPECT_EQ(number(all, "/mapping/simulated_pipelines"), 126);
@@ -81,7 +108,7 @@ TEST_F(Pipeline, OneSteadyBeatTakesAsLongAsThoseOfAFullRun) {
   platform::Assignments settings;
   for (const char* text :
        {"data=false", "ckks.log_n=13", "workload.length=12", "mapping.strategy=naive",
-        "mapping.units=6", "mapping.banks=8", "mapping.batch=9"}) {
+        "mapping.units=6", "mapping.banks=8", "mapping.batch=9", "mapping.layout=paper"}) {
     settings.push_back(platform::parse_override(text, "test"));
   }
   const platform::Scenario scenario = platform::load_scenario("chain", settings);
@@ -107,7 +134,7 @@ TEST_F(Pipeline, OneSteadyBeatTakesAsLongAsThoseOfAFullRun) {
   platform::simulate(scenario, [&](platform::Machine& machine) {
     const double full_beat = (time_until(machine, 9) - time_until(machine, 5)) / 4;
     driver::Driver driver(machine.host(), false);
-    mapper::Batch beat(mapping, {.steady_beat = true});
+    mapper::Batch beat(mapping, {.full = true});
     EXPECT_NEAR(machine.time([&] { driver.run(beat); }) / full_beat, 1, 0.05);
   });
 }

@@ -53,12 +53,16 @@ TEST_P(Primitive, AllSixteenMachinesGiveOneDigest) {
   std::set<double> latencies;
   for (const int ratio : {1, 2, 4, 8}) {
     for (const int width : {1024, 2048, 4096, 8192}) {
-      const json::value cycle =
-          report(fmt::format("{} {} --set hardware.aspect_ratio={} --set hardware.adder_width={}",
-                             GetParam(), small, ratio, width));
+      const std::string run =
+          fmt::format("{} {} --set hardware.aspect_ratio={} --set hardware.adder_width={}",
+                      GetParam(), small, ratio, width);
+      const json::value cycle = report(run);
       EXPECT_LT(number(cycle, "/check/max_abs_error"), 0x1p-20);
       digests.insert(json::serialize(cycle.at_pointer("/check/digest")));
-      latencies.insert(number(cycle, "/time/latency_s"));
+      // A spread limb's transform has work for only four adders of an NMU.
+      const json::value paper =
+          report(run + " --fidelity fast --no-data --set mapping.layout=paper");
+      latencies.insert(number(paper, "/time/latency_s"));
     }
   }
   EXPECT_EQ(digests.size(), 1U);

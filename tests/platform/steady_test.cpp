@@ -62,6 +62,7 @@ Case random_case(std::mt19937& random) {
   maybe(15, "host.replay", {"true"});
   maybe(20, "hardware.links.stack_link_gb_s", {"32"});
   maybe(15, "hardware.bank_chain", {"false"});
+  c.settings.emplace_back("mapping.strategy=load-save");
   return c;
 }
 
@@ -152,21 +153,60 @@ TEST_P(RandomScenario, HasTheFiguresOfEveryPipelineRunUntilSteady) {
 
 INSTANTIATE_TEST_SUITE_P(Seeds, RandomScenario, testing::Range(1, 41));
 
+// The reported interval starts from a pipeline that is taken to be full. Here real inputs fill an
+// empty one, and the filling and draining are taken off by a second run.
+struct Flowing : Reports, testing::WithParamInterface<const char*> {};
+
+TEST_P(Flowing, HasTheIntervalAndEnergyOfALongRealStream) {
+  const Case c{GetParam(),
+               {"fidelity=fast", "data=false", "ckks.log_n=13", "hardware.stacks=1",
+                "hardware.channels_per_stack=8", "mapping.strategy=pools",
+                "mapping.limbs_per_bank=300", "mapping.seats=1", "mapping.batch=140"}};
+  const json::value run = report(c.arguments());
+  const runtime::Compiled compiled(c.request());
+  const mapper::Arrangement& a = compiled.mapping.arrangement();
+  ASSERT_GE(a.pools.size(), 2);
+  const uint32_t lap = a.in_flight();
+  ASSERT_GE(a.batch, 4 * lap);
+  const platform::Scenario scenario = c.scenario();
+  platform::simulate(scenario, [&](Machine& machine) {
+    driver::Driver driver(machine.host(), false);
+    const auto stream = [&](uint32_t inputs) {
+      mapper::Batch batch(compiled.mapping, {inputs, a.pipelines});
+      return machine.measure([&] { driver.run(batch); });
+    };
+    const Measured filling = stream(2 * lap);
+    const Measured all = stream(4 * lap);
+    const double inputs = 2.0 * lap * a.pipelines;
+    const double interval_s = (all.seconds - filling.seconds) / inputs;
+    EXPECT_NEAR(number(run, "/time/interval_s") / interval_s, 1, 0.05);
+    const cost::Cost cost = cost::assess(scenario.hardware, scenario.cost,
+                                         all.counters - filling.counters, inputs, interval_s);
+    EXPECT_NEAR(number(run, "/energy/total_j") / cost.energy_j.total(), 1, 0.05);
+  });
+}
+
+INSTANTIATE_TEST_SUITE_P(Programs, Flowing, testing::Values("bootstrap", "helr-small"));
+
 // The host really takes turns: for each two channels it reads the results, writes the next inputs,
 // and posts the bbops. The queues hold a whole batch, so it need not come back before its next
 // turn.
 struct TakingTurns : Reports, testing::WithParamInterface<const char*> {};
 
 TEST_P(TakingTurns, GivesTheIntervalWithIo) {
-  const Case c{"chain",
-               {"data=false", "ckks.log_n=14", "ckks.q_bits=[60,40,40,40,40,40,40,40]",
-                "hardware.stacks=1", "mapping.banks=8", "mapping.units=1", "mapping.batch=1",
-                "workload.length=2", "hardware.queue_depth=65536", GetParam()}};
+  const Case c{
+      "chain",
+      {"data=false", "ckks.log_n=14", "ckks.q_bits=[60,40,40,40,40,40,40,40]", "hardware.stacks=1",
+       "mapping.banks=8", "mapping.units=1", "mapping.batch=1", "mapping.layout=paper",
+       "workload.length=2", "hardware.queue_depth=65536", GetParam()}};
   const json::value run = report(c.arguments());
   const runtime::Compiled compiled(c.request());
   const mapper::Mapping& mapping = compiled.mapping;
   ASSERT_EQ(mapping.arrangement().pipelines, 32);
-  constexpr uint32_t turn = 8;
+  // Spread limbs go to one pipeline at a time.
+  const bool spread = mapping.shape().spread != 0;
+  const uint32_t turn = spread ? 2 : 8;
+  const uint32_t stripe = spread ? 1 : turn;
   platform::simulate(c.scenario(), [&](Machine& machine) {
     driver::Driver driver(machine.host(), false);
     driver::Runner runner(driver, compiled.program(), mapping);
@@ -174,8 +214,10 @@ TEST_P(TakingTurns, GivesTheIntervalWithIo) {
     places.emit({[](auto /*bbops*/) {}});
     const auto round = [&] {
       for (uint32_t first = 0; first < 32; first += turn) {
-        runner.read_outputs(places, {{first, turn}});
-        runner.write_inputs(places, {{first, turn}}, {});
+        for (uint32_t from = first; from < first + turn; from += stripe) {
+          runner.read_outputs(places, {{from, stripe}});
+          runner.write_inputs(places, {{from, stripe}}, {});
+        }
         std::vector<uint32_t> pipelines = mapper::first_pipelines(turn);
         for (uint32_t& pipeline : pipelines) pipeline += first;
         mapper::Stream(mapping, pipelines).emit(0, 1, {[&](auto bbops) {
@@ -191,10 +233,10 @@ TEST_P(TakingTurns, GivesTheIntervalWithIo) {
   });
 }
 
-// The first is bound by the transfers, and the second by the memory.
+// The second is bound by the memory, and the others by the transfers.
 INSTANTIATE_TEST_SUITE_P(Speeds, TakingTurns,
-                         testing::Values("hardware.clock_mhz=500",
-                                         "hardware.links.chain_gb_s=0.5"));
+                         testing::Values("hardware.clock_mhz=500", "hardware.links.chain_gb_s=0.5",
+                                         "mapping.layout=spread"));
 
 using Limits = Reports;
 
@@ -205,14 +247,21 @@ TEST_F(Limits, AnInputCannotArriveFasterThanTheBusCarriesIt) {
   const double bytes = (25 * 2 * 6 + 2 * 1) * 8 << 14;
   EXPECT_EQ(number(run, "/time/io_bytes"), bytes);
   EXPECT_GT(number(run, "/time/interval_with_io_s"), bytes / 64e9);
+  // Small pipelines take turns, so their transfers hide all their work.
   EXPECT_NEAR(
-      number(report(job + " --set host.bus_gb_s=1"), "/time/interval_with_io_s") / (bytes / 1e9), 1,
-      0.05);
+      number(
+          report(job + " --set host.bus_gb_s=1 --set mapping.batch=1 --set mapping.layout=paper"),
+          "/time/interval_with_io_s") /
+          (bytes / 1e9),
+      1, 0.05);
 }
 
 TEST_F(Limits, AResourceIsTheBottleneckOnlyIfItIsFull) {
   const auto bottleneck = [&](const std::string& settings) {
-    return report("hmul --fidelity fast --no-data --set hardware.channels_per_stack=2 " + settings)
+    return report(
+               "hmul --fidelity fast --no-data --set hardware.channels_per_stack=2 --set "
+               "mapping.batch=1 --set mapping.layout=paper --set mapping.banks=8 " +
+               settings)
         .at_pointer("/mapping/bottleneck");
   };
   EXPECT_EQ(bottleneck(""), "latency");
@@ -223,12 +272,13 @@ TEST_F(Limits, AResourceIsTheBottleneckOnlyIfItIsFull) {
             "host");
   EXPECT_EQ(bottleneck("--set hardware.links.channel_io_gb_s=0.5"), "channel_io");
   // One link of many, which is idle on average.
-  EXPECT_EQ(bottleneck("--set mapping.banks=4 --set hardware.links.stack_link_gb_s=8"),
+  EXPECT_EQ(bottleneck("--set mapping.banks=4 --set mapping.limbs_per_bank=80 --set "
+                       "hardware.links.stack_link_gb_s=8"),
             "stack_links");
   // Partial sums keep the channel IO full, but it would be fast enough without the ports.
-  EXPECT_EQ(
-      bottleneck("--set mapping.base_conversion=reduce --set hardware.links.channel_io_gb_s=1000"),
-      "bank_ports");
+  EXPECT_EQ(bottleneck("--set mapping.base_conversion=reduce --set mapping.layout=spread --set "
+                       "hardware.links.channel_io_gb_s=1000"),
+            "bank_ports");
 }
 
 TEST_F(Limits, TheReportSaysWhyNoMoreInputsAreInFlight) {
@@ -237,9 +287,10 @@ TEST_F(Limits, TheReportSaysWhyNoMoreInputsAreInFlight) {
     return fmt::format("{} {}", mapping.at("in_flight").as_int64(),
                        mapping.at("in_flight_limit").as_string().c_str());
   };
-  EXPECT_EQ(flight(""), "64 planner");
+  // A bank group holds the key of 120 MiB and one input's work.
+  EXPECT_EQ(flight(""), "128 capacity");
   EXPECT_EQ(flight("--set mapping.pipelines=3"), "3 mapping.pipelines");
-  EXPECT_EQ(flight("--set mapping.banks=4"), "126 capacity");
+  EXPECT_EQ(flight("--set mapping.banks=8 --set mapping.seats=2"), "128 mapping.seats");
   EXPECT_EQ(flight("--set ckks.log_n=12 --set mapping.banks=8 --set mapping.batch=2"),
             "128 mapping.batch");
 }

@@ -213,6 +213,9 @@ class Reader {
     const std::string_view bbop = f_.text("bbop");
     e.flag = bbop == "ntt" || bbop == "intt";
     e.extra = static_cast<uint16_t>(f_.integer("log_n", 7, 17));
+    const uint32_t spread = f_.has("spread") ? f_.integer("spread", 0, 5) : 0;
+    e.flag = e.flag && spread == 0;  // the transform of a spread limb has one phase
+    e.extra = static_cast<uint16_t>(1U << (std::max(e.extra - 12, 0) + spread));
     e.other = subarray_here("a");
     e.value = subarray_here("b");
     f_.ignore({"opcode", "dst", "width", "modulus", "imm"});

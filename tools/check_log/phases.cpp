@@ -7,7 +7,7 @@
 namespace fhemem::check_log {
 namespace {
 
-uint32_t set_size(const Event& begin) { return 1U << std::max(begin.extra - 12, 0); }
+uint32_t set_size(const Event& begin) { return begin.extra; }
 
 }  // namespace
 

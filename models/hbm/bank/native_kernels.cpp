@@ -22,7 +22,10 @@ void NativeKernels::run(const Bbop& bbop) {
   const bool reads_dst = row.dst == isa::Operand::accumulator;
   const bool copies = row.work == isa::Work::copy;
 
-  if (shape.log_n == Storage::tile_shape.log_n && n == shape.words()) {
+  const auto fills_tile = [&](isa::RowAddress limb) {
+    return storage_.tiling(isa::bank_of(limb)).field() == bbop.log_n;
+  };
+  if (fills_tile(bbop.dst) && fills_tile(bbop.a) && n == shape.words()) {
     if (copies) return storage_.set_tile(bbop.dst, storage_.tile(bbop.a));
     if (reads_dst) storage_.writable_column(bbop.dst, 0);  // unshares it
     Storage::Tile dst = storage_.tile_to_overwrite(bbop.dst);
@@ -46,7 +49,6 @@ void NativeKernels::run(const Bbop& bbop) {
 
 void NativeKernels::compute(const Bbop& bbop, Words dst, ConstWords a, ConstWords b) {
   const uint64_t q = bbop.modulus;
-  const arith::NttOptions options{.scale = bbop.imm, .order = {bbop.shape().mats()}};
   switch (bbop.op) {
     case Opcode::add:
       return arith::add(dst, a, b, q);
@@ -67,9 +69,8 @@ void NativeKernels::compute(const Bbop& bbop, Words dst, ConstWords a, ConstWord
     case Opcode::mod_change:
       return arith::mod_change(dst, a, bbop.imm, q);
     case Opcode::ntt:
-      return transform_of(bbop).forward(dst, a, options);
     case Opcode::intt:
-      return transform_of(bbop).inverse(dst, a, options);
+      return transform(bbop, dst, a);
     case Opcode::automorph:
       return arith::gather(dst, a, permutation_of(bbop));
     default:
@@ -77,11 +78,30 @@ void NativeKernels::compute(const Bbop& bbop, Words dst, ConstWords a, ConstWord
   }
 }
 
+void NativeKernels::transform(const Bbop& bbop, Words dst, ConstWords a) {
+  const isa::LimbShape shape = bbop.shape();
+  const arith::Ntt& ntt = transform_of(bbop);
+  const bool forward = bbop.op == Opcode::ntt;
+  if (shape.mats() <= arith::Ntt::longest_half_run) {
+    const arith::NttOptions options{.scale = bbop.imm, .order = {shape.mats()}};
+    return forward ? ntt.forward(dst, a, options) : ntt.inverse(dst, a, options);
+  }
+  thread_local std::vector<uint64_t> evaluations;
+  evaluations.resize(shape.words());
+  if (forward) {
+    ntt.forward(evaluations, a, {.scale = bbop.imm});
+    return isa::evaluations_to_positions(shape, evaluations, dst);
+  }
+  isa::positions_to_evaluations(shape, a, evaluations);
+  ntt.inverse(dst, evaluations, {.scale = bbop.imm});
+}
+
 // The table in memory says which root to use. All of it is checked, so that a table that would give
 // a wrong result at `cycle` fidelity does not go unnoticed here.
 const arith::Ntt& NativeKernels::transform_of(const Bbop& bbop) {
   const isa::LimbShape shape = bbop.shape();
-  const Table* table = table_with(bbop, storage_.column(bbop.b + twiddle_table::twist_row, 0)[1]);
+  const uint32_t root_row = shape.spread != 0 ? 0 : twiddle_table::twist_row;
+  const Table* table = table_with(bbop, storage_.column(bbop.b + root_row, 0)[1]);
   if (table == nullptr || !storage_.holds(bbop.b, shape, table->words)) {
     throw PlatformError(fmt::format(
         "`{}`: b does not hold a twiddle table for this modulus and size", isa::to_string(bbop)));
@@ -101,7 +121,7 @@ const NativeKernels::Table* NativeKernels::table_with(const Bbop& bbop, uint64_t
   if (arith::pow_mod(root, n, q) != q - 1) return nullptr;
   const uint64_t psi = bbop.op == Opcode::ntt ? root : arith::pow_mod(root, 2 * n - 1, q);
   const arith::Ntt& ntt =
-      transforms_.try_emplace({bbop.log_n, q, psi}, bbop.log_n, q, psi).first->second;
+      transforms_.try_emplace({n, q, psi}, bbop.shape().log_n, q, psi).first->second;
   return &tables_.emplace(key, Table{&ntt, twiddle_table::build(bbop.shape(), q, root)})
               .first->second;
 }
@@ -110,7 +130,7 @@ std::span<const uint32_t> NativeKernels::permutation_of(const Bbop& bbop) {
   const std::scoped_lock lock(mutex_);
   std::vector<uint32_t>& indices = permutations_[{bbop.log_n, bbop.imm}];
   if (indices.empty())
-    indices = arith::automorphism_indices(bbop.log_n, bbop.imm, {bbop.shape().mats()});
+    indices = arith::automorphism_indices(bbop.shape().log_n, bbop.imm, {bbop.shape().mats()});
   return indices;
 }
 

@@ -28,6 +28,7 @@ class NativeKernels {
   };
 
   void compute(const isa::Bbop& bbop, Words dst, ConstWords a, ConstWords b);
+  void transform(const isa::Bbop& bbop, Words dst, ConstWords a);
   const arith::Ntt& transform_of(const isa::Bbop& bbop);
   const Table* table_with(const isa::Bbop& bbop, uint64_t root_word);
   std::span<const uint32_t> permutation_of(const isa::Bbop& bbop);

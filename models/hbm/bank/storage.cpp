@@ -13,7 +13,6 @@ using isa::RowAddress;
 
 namespace {
 
-constexpr uint32_t tile_rows = Storage::tile_shape.rows();
 constexpr size_t tile_words = Storage::tile_shape.words();
 constexpr size_t column_bytes = size_t{isa::mats_per_subarray} * 8;  // in one subarray
 
@@ -82,7 +81,8 @@ Storage::Storage(const isa::Geometry& geometry)
     : geometry_(geometry),
       pool_(std::make_unique<TilePool>()),
       zeros_(pool_->take()),
-      tiles_(geometry.bytes() / (tile_words * 8)) {
+      tiles_(geometry.bytes() / (tile_words * 8)),
+      spreads_(geometry.banks()) {
   std::fill_n(zeros_.get(), tile_words, 0);
 }
 
@@ -91,15 +91,36 @@ Storage::~Storage() = default;
 void Storage::reserve(uint64_t bytes) { pool_->reserve(bytes / (tile_words * 8)); }
 
 size_t Storage::tile_of(RowAddress row) const {
-  const uint32_t rows_per_group = geometry_.rows_per_subarray() * isa::subarrays_per_group;
-  return (row & ~(rows_per_group - 1)) / (tile_rows * isa::subarrays_per_group) +
-         geometry_.row_of(row) / tile_rows;
+  const isa::LimbShape shape = tiling(isa::bank_of(row));
+  const uint32_t rows_of_set = geometry_.rows_per_subarray() << shape.log_subarrays();
+  return (row & ~(rows_of_set - 1)) / (tile_words / isa::words_per_row) +
+         (geometry_.row_of(row) >> shape.log_rows());
 }
 
 size_t Storage::offset_of(RowAddress row, uint32_t column) const {
-  const size_t subarray = geometry_.subarray_of(row) % isa::subarrays_per_group;
-  return (column * tile_rows + row % tile_rows) * size_t{tile_shape.mats()} +
+  const isa::LimbShape shape = tiling(isa::bank_of(row));
+  const size_t subarray = geometry_.subarray_of(row) & (shape.subarrays() - 1);
+  return (column * shape.rows() + (row & (shape.rows() - 1))) * size_t{shape.mats()} +
          subarray * isa::mats_per_subarray;
+}
+
+void Storage::spread_tiles(uint32_t bank, int spread) {
+  const isa::LimbShape shape{tile_shape.log_n, spread};
+  std::vector<std::pair<RowAddress, Tile>> made;
+  for (uint32_t subarray = 0; subarray < geometry_.subarrays_per_bank();
+       subarray += shape.subarrays()) {
+    for (uint32_t row = 0; row < geometry_.rows_per_subarray(); row += shape.rows()) {
+      const RowAddress first = geometry_.address(bank, subarray, row);
+      bool written = false;
+      for_each_run(first, shape, tile_words,
+                   [&](RowAddress at, auto...) { written |= tile(at) != zeros_; });
+      Tile& words = made.emplace_back(first, written ? pool_->take() : nullptr).second;
+      if (written) gather(first, shape, {words.get(), tile_words});
+      if (written && std::memcmp(words.get(), zeros_.get(), tile_words * 8) == 0) words = nullptr;
+    }
+  }
+  spreads_[bank] = static_cast<uint8_t>(spread);
+  for (auto& [first, words] : made) set_tile(first, std::move(words));
 }
 
 const Storage::Tile& Storage::tile(RowAddress row) const {
@@ -188,7 +209,7 @@ template <typename Visit>
 void Storage::for_each_run(RowAddress first, isa::LimbShape shape, size_t words,
                            Visit visit) const {
   const size_t rows = words / shape.mats() / isa::columns_per_mat;
-  const uint32_t subarrays = std::min(shape.subarrays(), isa::subarrays_per_group);
+  const uint32_t subarrays = std::min(shape.subarrays(), tiling(isa::bank_of(first)).subarrays());
   const size_t run = size_t{subarrays} * isa::mats_per_subarray;
   size_t position = 0;
   for (uint32_t column = 0; column < isa::columns_per_mat; ++column) {

@@ -14,7 +14,8 @@ class TilePool;
 // The cells of the whole machine. They take room only once written, and read as zero until then.
 //
 // They are kept in tiles of 32 rows of one subarray group, in the order of a limb's positions. So a
-// limb of 2^16 words is one plain array, and copies of it share a tile until one is written.
+// limb of 2^16 words is one plain array, and copies of it share a tile until one is written. A bank
+// of spread limbs has tiles that are spread likewise.
 // Different threads may work on different tiles.
 class Storage {
  public:
@@ -25,6 +26,10 @@ class Storage {
 
   // Has the operating system map so much for tiles that are yet to be written.
   void reserve(uint64_t bytes);
+
+  // The shape of a bank's tiles. Changing it keeps the cells as they are.
+  isa::LimbShape tiling(uint32_t bank) const { return {tile_shape.log_n, spreads_[bank]}; }
+  void spread_tiles(uint32_t bank, int spread);
 
   size_t tile_count() const { return tiles_.size(); }
   size_t tile_of(isa::RowAddress row) const;
@@ -69,6 +74,7 @@ class Storage {
   std::unique_ptr<TilePool> pool_;
   Tile zeros_;
   std::vector<Tile> tiles_;
+  std::vector<uint8_t> spreads_;  // by bank
   std::map<uint64_t, std::unique_ptr<uint8_t[]>> windows_;
 };
 

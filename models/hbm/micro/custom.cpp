@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "fhemem/models/hbm/micro/writer.hpp"
+#include "fhemem/models/hbm/timing/rules.hpp"
 #include "fhemem/support/error.hpp"
 
 namespace fhemem::hbm {
@@ -60,7 +61,15 @@ isa::BbopError check(const Config& config, const isa::Bbop& bbop, uint32_t chann
   if (isa::is_custom(bbop.op) && find_custom(config, bbop.op) == nullptr) {
     return isa::BbopError::opcode;
   }
-  return isa::check(bbop, config.geometry, channel);
+  const isa::BbopError error = isa::check(bbop, config.geometry, channel);
+  if (error != isa::BbopError::none || bbop.shape().spread == 0) return error;
+  // The other designs have no cost model for it.
+  if (config.pim != Pim::fhemem) return isa::BbopError::ring_size;
+  if (config.activation_limit != ActivationLimit::subarray || !config.dram.refresh) return error;
+  // Its subarrays are activated one after another, and that must end between two refreshes.
+  const Timings t(config);
+  const Cycle activation = (bbop.shape().subarrays() / 4 + 1) * std::max(4 * t.rrd, t.faw);
+  return t.refi >= t.least_refresh_interval(activation) ? error : isa::BbopError::ring_size;
 }
 
 void translate(const Config& config, const isa::Bbop& bbop, uint32_t phase, MicroProgram& out) {

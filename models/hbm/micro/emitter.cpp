@@ -140,6 +140,10 @@ void Emitter::append(std::span<const Command> commands) {
 
 void Emitter::exchange(int bit, uint32_t lanes) {
   copy(Latch::b, Latch::u);
+  move_across(bit, lanes, true);
+}
+
+void Emitter::move_across(int bit, uint32_t lanes, bool both_ways) {
   const bool horizontal = bit < 4;
   const auto log_stride = static_cast<uint32_t>(horizontal ? bit : bit - 4);
   const uint32_t stride = 1U << log_stride;
@@ -158,7 +162,7 @@ void Emitter::exchange(int bit, uint32_t lanes) {
       up.peer = down.subarray = u16(home_ + i + stride);
     }
     out_.push_back(up);
-    out_.push_back(down);
+    if (both_ways) out_.push_back(down);
   }
 }
 

@@ -63,6 +63,8 @@ class Emitter {
   // Between the mats whose numbers in the set differ in `bit`, trades the lower one's v latches for
   // the upper one's u latches, in `lanes` adders. It overwrites b.
   void exchange(int bit, uint32_t lanes);
+  // The moves of that: from v up into u, and if asked from b down into v.
+  void move_across(int bit, uint32_t lanes, bool both_ways);
   void vertical_move(uint32_t from_subarray, uint32_t to_subarray, isa::Latches from,
                      isa::Latches to, uint32_t size);
   void affine_move(uint32_t subarray, uint32_t factor, uint32_t offset, isa::Latches from,

@@ -6,7 +6,7 @@
 
 #include "fhemem/arith/modular.hpp"
 #include "fhemem/isa/twiddle_table.hpp"
-#include "fhemem/models/hbm/micro/modular.hpp"
+#include "fhemem/models/hbm/micro/butterflies.hpp"
 #include "fhemem/models/hbm/micro/programs.hpp"
 
 namespace fhemem::hbm {
@@ -16,27 +16,6 @@ using isa::Latch;
 namespace table = isa::twiddle_table;
 
 namespace {
-
-// The two words of a butterfly for each adder.
-struct Block {
-  std::vector<Word> low, high;
-};
-
-// The butterflies between the words whose numbers in the mat differ in `bit`, row by row.
-std::vector<Block> blocks_of(const Emitter& e, int bit) {
-  const isa::LimbShape shape = e.shape();
-  std::vector<Block> blocks;
-  for (uint32_t row = 0; row < shape.rows(); ++row) {
-    for (uint32_t column = 0; column < isa::columns_per_mat; ++column) {
-      const uint32_t j = column * shape.rows() + row;
-      if ((j >> bit & 1) != 0) continue;
-      if (blocks.empty() || blocks.back().low.size() == e.adders()) blocks.emplace_back();
-      blocks.back().low.push_back(local_word(shape, j));
-      blocks.back().high.push_back(local_word(shape, j | 1U << bit));
-    }
-  }
-  return blocks;
-}
 
 // Throughout, g holds the twiddles, and v the ratio from one twiddle to the next.
 class IntraMat {
@@ -139,9 +118,7 @@ class IntraMat {
 
   // The bbop's factor, and the inverse's 1 / N, go into the first twiddles.
   void twist() {
-    const uint64_t q = bbop_.modulus;
-    const uint64_t factor =
-        forward() ? bbop_.imm : arith::mul_mod(bbop_.imm, q - ((q - 1) >> bbop_.log_n), q);
+    const uint64_t factor = transform_factor(bbop_);
     const uint32_t lanes = e_.adders();
     load_ratio({table::column_stage_row, 0});
     for (uint32_t column = 0; column < isa::columns_per_mat; column += lanes) {
@@ -167,18 +144,9 @@ class IntraMat {
   Place table_;
 };
 
-// The twiddle of the stage on `bit` is in operand latch bit - 1. That of bit 0 is 1.
-void forward_butterflies(Emitter& e, ModularEmitter& mod, int bit) {
-  mod.subtract(Latch::b, Latch::u, Latch::v);
-  mod.add(Latch::u, Latch::u, Latch::v);
-  bit == 0 ? e.copy(Latch::v, Latch::b) : mod.multiply(Latch::v, bit - 1, Function::multiply_all);
-}
-
-void inverse_butterflies(Emitter& e, ModularEmitter& mod, int bit) {
-  e.copy(Latch::b, Latch::v);
-  if (bit != 0) mod.multiply(Latch::b, bit - 1, Function::multiply_all);
-  mod.subtract(Latch::v, Latch::u, Latch::b);
-  mod.add(Latch::u, Latch::u, Latch::b);
+// The operand latch with the twiddle of the stage on `bit`. That of bit 0 is 1.
+std::optional<uint32_t> twiddle_of(int bit) {
+  return bit == 0 ? std::nullopt : std::optional<uint32_t>(bit - 1);
 }
 
 }  // namespace
@@ -201,9 +169,9 @@ void emit_inter_mat_stages(Emitter& e, const isa::Bbop& bbop, const Operands& op
     for (int i = 0; i <= last_bit - first_bit; ++i) {
       if (bbop.op == isa::Opcode::ntt) {
         e.exchange(last_bit - i, lanes);
-        forward_butterflies(e, mod, last_bit - i);
+        forward_butterflies(e, mod, twiddle_of(last_bit - i), Function::multiply_all);
       } else {
-        inverse_butterflies(e, mod, first_bit + i);
+        inverse_butterflies(e, mod, twiddle_of(first_bit + i), Function::multiply_all);
         e.exchange(first_bit + i, lanes);
       }
     }

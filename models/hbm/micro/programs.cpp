@@ -18,6 +18,7 @@ Place place_of(isa::RowAddress address, const isa::Geometry& geometry) {
 // The forward transform goes through the intra-mat, vertical and horizontal stages, and the
 // inverse goes back.
 void emit_transform_phase(Emitter& e, const Bbop& bbop, uint32_t phase, const Operands& operands) {
+  if (bbop.shape().spread != 0) return emit_spread_transform(e, bbop, operands);
   const uint32_t last = phase_count(bbop) - 1;
   const uint32_t step = bbop.op == Opcode::ntt ? phase : last - phase;
   if (step == 0) {
@@ -32,7 +33,7 @@ void emit_transform_phase(Emitter& e, const Bbop& bbop, uint32_t phase, const Op
 }  // namespace
 
 uint32_t phase_count(const Bbop& bbop) {
-  if (!isa::is_transform(bbop.op)) return 1;
+  if (!isa::is_transform(bbop.op) || bbop.shape().spread != 0) return 1;
   return bbop.shape().subarrays() > 1 ? 3 : 2;
 }
 

@@ -33,6 +33,7 @@ void emit_intra_mat_stages(Emitter& e, const isa::Bbop& bbop, const Operands& op
 // The stages on bits first_bit to last_bit of the mat number.
 void emit_inter_mat_stages(Emitter& e, const isa::Bbop& bbop, const Operands& operands,
                            int first_bit, int last_bit);
+void emit_spread_transform(Emitter& e, const isa::Bbop& bbop, const Operands& operands);
 void emit_automorphism(Emitter& e, uint32_t galois, const Operands& operands);
 
 // Word j of the n in a mat, where the limb's position is j * mats + the mat's number.

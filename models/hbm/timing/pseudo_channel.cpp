@@ -27,7 +27,7 @@ bool PseudoChannel::issue(Sequencer& sequencer, uint32_t bank, Cycle start) {
 bool PseudoChannel::issue_activation(Sequencer& sequencer, uint32_t bank, Cycle start) {
   const isa::Command command = sequencer.next();
   const bool reopening = sequencer.reopening();
-  std::array<Cycle, 32> times;
+  std::array<Cycle, isa::Geometry{.aspect_ratio = 8}.subarrays_per_bank()> times;
   const size_t count = limit_ == ActivationLimit::subarray ? sequencer.subarrays() : 1;
   Scoreboard board = board_;
   for (size_t i = 0; i < count; ++i) {

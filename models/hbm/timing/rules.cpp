@@ -1,5 +1,7 @@
 #include "fhemem/models/hbm/timing/rules.hpp"
 
+#include "fhemem/isa/command.hpp"
+
 namespace fhemem::hbm {
 namespace {
 
@@ -66,6 +68,12 @@ Rules::Rules(const Config& config) : timings_(config) {
   for (const Rule& rule : rules) {
     by_source_[static_cast<size_t>(rule.scope)][static_cast<size_t>(rule.from)].push_back(rule);
   }
+}
+
+Cycle Timings::least_refresh_interval(Cycle activation) const {
+  const Cycle columns =
+      std::max<Cycle>(32 * ccd_long + cwl + burst, 32 * isa::issue_cycles(isa::Op::pst));
+  return rfc + rp + activation + ras + rcd_read + rcd_write + columns + wr + rtp;
 }
 
 }  // namespace fhemem::hbm

@@ -60,6 +60,9 @@ struct Timings {
   explicit Timings(const Config& config);
   bool operator==(const Timings&) const = default;
 
+  // That leaves time for the longest use of a row, whose activation takes so long.
+  Cycle least_refresh_interval(Cycle activation) const;
+
   Cycle rrd, ras, rp, faw, rcd_read, rcd_write, cl, cwl, burst, ccd_short, ccd_long, wr, rtp;
   Cycle wtr_short, wtr_long, rfc, refi, switch_setup;
   bool refresh;

@@ -68,7 +68,9 @@ class Sequencer {
   Set* set_ = nullptr;  // of the next command
   std::array<Set, max_sets> sets_;
   Scoreboard links_;
-  std::array<Cycle, 32> single_end_{};
+  // By subarray, modulo the size. So many such commands take longer to issue than one of them
+  // lasts.
+  std::array<Cycle, 128> single_end_{};
 };
 
 }  // namespace fhemem::hbm

@@ -147,8 +147,10 @@ Value Bootstrapper::operator()(Value x, const Range& range, Scale scale) {
 
   const Scale sine_scale = scale * ratio / two_pi * sine_gain;
   const Value mirrored = conjugate(x);
+  // It comes first, so that one value waits for the first EvalMod and not two.
+  const Value imaginary = range.real ? Value() : multiply_i(mirrored - x);
   Value sine = eval_mod(x + mirrored, sine_scale);
-  if (!range.real) sine += multiply_i(eval_mod(multiply_i(mirrored - x), sine_scale));
+  if (imaginary) sine += multiply_i(eval_mod(imaginary, sine_scale));
   return set_scale(sine, scale);
 }
 

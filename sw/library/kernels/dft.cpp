@@ -82,7 +82,8 @@ std::vector<DftFactor> factorise(size_t slots, int count, bool inverse, bool fol
     Diagonals diagonals{.slots = factor.length(),
                         .offsets = {},
                         .diagonal = [factor](int64_t offset) { return factor.diagonal(offset); },
-                        .real = false};
+                        .real = false,
+                        .bound = inverse ? std::ldexp(1.0, factor.first - factor.last) : 1};
     const int64_t reach = (factor.widest ? 1 : 2) * (factor.block() - factor.stride());
     for (int64_t steps = 0; steps <= reach; steps += factor.stride()) {
       diagonals.offsets.push_back(inverse ? steps : -steps);

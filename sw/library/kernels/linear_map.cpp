@@ -138,7 +138,8 @@ LinearMap::LinearMap(trace::Tracer& tracer, Diagonals diagonals, size_t period, 
     giant.steps = split.base + split.direction * split.giant(offset);
     const auto baby = std::ranges::lower_bound(babies_, split.baby(offset)) - babies_.begin();
     giant.terms.push_back(
-        {static_cast<size_t>(baby), tracer.vector(before_giant_step(shared, offset, giant.steps))});
+        {static_cast<size_t>(baby),
+         tracer.vector(before_giant_step(shared, offset, giant.steps), shared->bound)});
   }
   for (int64_t& baby : babies_) baby *= split.direction;
   for (auto& entry : giants) giants_.push_back(std::move(entry.second));
@@ -164,11 +165,13 @@ trace::Value LinearMap::operator()(trace::Value x, ckks::Scale scale) const {
   const std::vector<trace::Value> rotated = baby_steps(x);
   trace::Value sum;
   for (const Giant& giant : giants_) {
+    // The terms have a sum of their own, which need not wait for the giant step before.
+    trace::Value terms;
     for (const Term& term : giant.terms) {
       const trace::Value product = multiply(rotated[term.baby], term.diagonal, scale);
-      sum = sum ? sum + product : product;
+      terms = terms ? terms + product : product;
     }
-    sum = rotate(sum, giant.steps);
+    sum = rotate(sum ? sum + terms : terms, giant.steps);
   }
   return sum;
 }

@@ -24,7 +24,7 @@ class Emitter {
         values_(graph.nodes.size()),
         polynomials_(graph.polynomials.size()) {
     for (const Graph::Vector& vector : graph.vectors) {
-      vectors_.push_back(tracer_.vector(vector.generator));
+      vectors_.push_back(tracer_.vector(vector.generator, vector.bound));
     }
   }
 

@@ -48,6 +48,7 @@ struct Graph {
   struct Vector {
     trace::Generator generator;
     Range range;
+    double bound;  // of the plaintexts, which may be known where that of the range is not
   };
 
   Graph(const ckks::Parameters& ring, Circuit::Options chosen)

@@ -56,6 +56,12 @@ class Gatherer {
     return best;
   }
 
+  // Such a bank passes every limb along its chain, and has no time for the other links.
+  bool is_middle(uint32_t bank) const {
+    return bank > 0 && wanted_.contains(bank - 1) && wanted_.contains(bank + 1) &&
+           chained(bank - 1, bank + 1);
+  }
+
   bool reserve(uint32_t from, uint32_t to) {
     if (busy_banks_.contains(from)) return false;
     if (route(from, to) != Route::chain) {
@@ -80,6 +86,7 @@ class Gatherer {
   bool send(uint32_t input, uint32_t to, Route by) {
     if (busy_banks_.contains(to) || best_route(input, to) != by) return false;
     for (const uint32_t from : holders_[input]) {
+      if (by != Route::chain && (is_middle(from) || is_middle(to))) continue;
       if (route(from, to) != by || !reserve(from, to)) continue;
       hops_.push_back({input, from, to});
       holders_[input].push_back(to);

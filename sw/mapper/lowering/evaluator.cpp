@@ -13,6 +13,27 @@ Poly Evaluator::combine(Opcode op, Poly a, Poly b) {
   return a;
 }
 
+int Evaluator::special_of(const Poly& poly) const {
+  return poly.empty() ? 0 : std::max(0, poly.back().prime() + 1 - tables_.basis().q_count);
+}
+
+size_t Evaluator::position(Prime prime, size_t limbs) const {
+  const int q_count = tables_.basis().q_count;
+  return prime < q_count ? prime : limbs + static_cast<size_t>(prime - q_count);
+}
+
+Poly Evaluator::sum(Opcode op, Poly a, Poly b) {
+  if (b.empty()) return a;
+  if (a.size() == b.size()) return combine(op, std::move(a), std::move(b));
+  if (op == Opcode::sub) b = negate(std::move(b));
+  if (a.size() < b.size()) std::swap(a, b);
+  if (b.empty()) return a;
+  const std::vector<uint64_t>& p = tables_.special_product(0, special_of(a));
+  for (size_t i = 0; i < b.size(); ++i)
+    a[i] = machine_.binary(Opcode::mac_const, std::move(b[i]), std::move(a[i]), p[i]);
+  return a;
+}
+
 Poly Evaluator::negate(Poly a) {
   for (Limb& limb : a) limb = machine_.unary(Opcode::neg, std::move(limb), 0);
   return a;
@@ -31,16 +52,38 @@ Poly Evaluator::add_constant(Poly a, std::span<const uint64_t> residues) {
   return a;
 }
 
-Poly Evaluator::multiply_constant(Poly a, std::span<const uint64_t> residues) {
+Poly Evaluator::multiply_constant(Poly a, std::span<const uint64_t> residues, Poly addend) {
   for (size_t i = 0; i < a.size(); ++i) {
-    a[i] = machine_.unary(Opcode::mul_const, std::move(a[i]), residues[i]);
+    a[i] = addend.empty() ? machine_.unary(Opcode::mul_const, std::move(a[i]), residues[i])
+                          : machine_.binary(Opcode::mac_const, std::move(a[i]),
+                                            std::move(addend[i]), residues[i]);
   }
   return a;
 }
 
-Poly Evaluator::plaintext(uint32_t group, int level) {
-  Poly limbs(static_cast<size_t>(level) + 1);
-  for (uint32_t i = 0; i < limbs.size(); ++i) limbs[i] = machine_.constant(group, i);
+Cipher Evaluator::multiply_plain(Cipher a, Poly plaintext, Cipher addend) {
+  for (size_t i = 0; i < plaintext.size(); ++i) {
+    for (size_t part = 0; part < 2; ++part) {
+      Limb factor = part == 0 ? plaintext[i] : std::move(plaintext[i]);
+      Limb& x = a[part][i];
+      x = addend[part].empty()
+              ? machine_.binary(Opcode::mul, std::move(x), std::move(factor), 0)
+              : machine_.mac(std::move(addend[part][i]), std::move(x), std::move(factor));
+    }
+  }
+  return a;
+}
+
+Poly Evaluator::plaintext(uint32_t group, int level, bool small) {
+  Poly limbs;
+  if (small) {
+    const Lift& extension = tables_.extension(level);
+    machine_.change_modulus(extension.conversion, machine_.constant(group, 0), limbs);
+    machine_.transform(Opcode::ntt, limbs, extension.ntt_factors);
+    return limbs;
+  }
+  while (std::ssize(limbs) <= level)
+    limbs.push_back(machine_.constant(group, static_cast<uint32_t>(limbs.size())));
   return limbs;
 }
 
@@ -56,19 +99,22 @@ void Evaluator::transform(Opcode op, std::span<Poly> parts) {
   }
 }
 
+// Limb by limb, so that it needs little room besides its operands'.
 std::array<Poly, 3> Evaluator::tensor(Cipher a, Cipher b) {
-  Poly cross(a[0].size());
-  for (size_t i = 0; i < cross.size(); ++i) {
-    Limb product = machine_.binary(Opcode::mul, a[0][i], b[1][i], 0);
-    if (a[0][i].state() == b[0][i].state() && a[1][i].state() == b[1][i].state()) {
-      Limb same = product;
-      cross[i] = machine_.binary(Opcode::add, std::move(product), std::move(same), 0);
+  std::array<Poly, 3> t;
+  for (size_t i = 0; i < a[0].size(); ++i) {
+    const bool square = a[0][i].state() == b[0][i].state() && a[1][i].state() == b[1][i].state();
+    Limb cross = machine_.binary(Opcode::mul, a[0][i], b[1][i], 0);
+    if (square) {
+      Limb same = cross;
+      t[1].push_back(machine_.binary(Opcode::add, std::move(cross), std::move(same), 0));
     } else {
-      cross[i] = machine_.mac(std::move(product), a[1][i], b[0][i]);
+      t[1].push_back(machine_.mac(std::move(cross), a[1][i], b[0][i]));
     }
+    t[2].push_back(machine_.binary(Opcode::mul, std::move(a[1][i]), std::move(b[1][i]), 0));
+    t[0].push_back(machine_.binary(Opcode::mul, std::move(a[0][i]), std::move(b[0][i]), 0));
   }
-  return {combine(Opcode::mul, std::move(a[0]), std::move(b[0])), std::move(cross),
-          combine(Opcode::mul, std::move(a[1]), std::move(b[1]))};
+  return t;
 }
 
 void Evaluator::shift_to_centre(std::span<Limb> limbs) {
@@ -91,60 +137,48 @@ void Evaluator::convert(const Lift& lift, std::span<const Limb> inputs, Limbs& o
   }
 }
 
-// The inputs of the lifts follow each other, and so do their outputs. Each step is done for all
-// of them before the next, because the hardware serves each link and subarray set in order.
-Limbs Evaluator::lift(std::span<const Lift* const> lifts, Limbs inputs) {
-  std::vector<uint64_t> intt_factors;
-  std::vector<uint64_t> ntt_factors;
-  for (const Lift* one : lifts) {
-    intt_factors.insert(intt_factors.end(), one->intt_factors.begin(), one->intt_factors.end());
-    ntt_factors.insert(ntt_factors.end(), one->ntt_factors.begin(), one->ntt_factors.end());
-  }
-  machine_.transform(Opcode::intt, inputs, intt_factors);
+Limbs Evaluator::lift(const Lift& lift, Limbs inputs) {
+  machine_.transform(Opcode::intt, inputs, lift.intt_factors);
+  return extend(lift, std::move(inputs));
+}
 
+Limbs Evaluator::extend(const Lift& lift, Limbs inputs) {
+  if (lift.centring == Centring::shift) shift_to_centre(inputs);
   Limbs outputs;
-  outputs.reserve(ntt_factors.size());
-  size_t first = 0;
-  for (const Lift* one : lifts) {
-    const auto own = std::span(inputs).subspan(first, one->conversion.sources.size());
-    if (one->centring == Centring::shift) shift_to_centre(own);
-    convert(*one, own, outputs);
-    for (Limb& limb : own) limb = {};
-    first += own.size();
-  }
-  machine_.transform(Opcode::ntt, outputs, ntt_factors);
+  outputs.reserve(lift.ntt_factors.size());
+  convert(lift, inputs, outputs);
+  inputs.clear();
+  machine_.transform(Opcode::ntt, outputs, lift.ntt_factors);
   return outputs;
 }
 
-void Evaluator::divide(const Division& division, std::span<Poly> parts) {
+void Evaluator::divide(const Division& division, Poly& part) {
   const size_t kept = division.inverses.size();
   Limbs dropped;
-  for (Poly& part : parts) {
-    for (size_t i = kept; i < part.size(); ++i) dropped.push_back(std::move(part[i]));
-    part.resize(kept);
-  }
-  Limbs corrections =
-      lift(std::vector<const Lift*>(parts.size(), &division.lift), std::move(dropped));
-  auto correction = corrections.begin();
-  for (Poly& part : parts) {
-    for (size_t i = 0; i < kept; ++i) {
-      part[i] = machine_.binary(Opcode::mac_const, std::move(part[i]), std::move(*correction++),
-                                division.inverses[i]);
+  for (size_t i = kept; i < part.size(); ++i) dropped.push_back(std::move(part[i]));
+  part.resize(kept);
+  Limbs corrections = lift(division.lift, std::move(dropped));
+  part = multiply_constant(std::move(part), division.inverses, std::move(corrections));
+}
+
+// The second part goes first, because a key switch that follows starts from it.
+void Evaluator::rescale(std::span<Poly> parts) {
+  for (auto part = parts.rbegin(); part != parts.rend(); ++part) {
+    if (special_of(*part) != 0) {
+      mod_down_and_rescale(*part);
+    } else {
+      divide(tables_.rescale(static_cast<int>(part->size()) - 1), *part);
     }
   }
 }
 
-void Evaluator::rescale(std::span<Poly> parts) {
-  divide(tables_.rescale(static_cast<int>(parts[0].size()) - 1), parts);
-}
-
-Cipher Evaluator::mod_raise(Cipher a, int level) {
-  if (level == 0) return a;
-  const Lift* raise = &tables_.mod_raise(level);
-  Limbs raised = lift(std::array{raise, raise}, {a[0][0], a[1][0]});
-  auto next = raised.begin();
-  for (Poly& part : a) {
-    for (int i = 0; i < level; ++i) part.push_back(std::move(*next++));
+Poly Evaluator::mod_raise(Poly a, int level, int special) {
+  if (level == 0 && special == 0) return a;
+  const size_t limbs = static_cast<size_t>(level) + 1;
+  a.resize(limbs + static_cast<size_t>(special));
+  for (Limb& limb : lift(tables_.mod_raise(level, special), {a[0]})) {
+    const size_t place = position(limb.prime(), limbs);
+    a[place] = std::move(limb);
   }
   return a;
 }

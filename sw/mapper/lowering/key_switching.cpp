@@ -1,139 +1,132 @@
 // Hybrid key switching (Han and Ki, "Better Bootstrapping for Approximate Homomorphic Encryption").
+#include "fhemem/arith/modular.hpp"
 #include "fhemem/sw/mapper/lowering/evaluator.hpp"
 
 namespace fhemem::mapper {
 
 using isa::Opcode;
 
-Digits Evaluator::raise_digits(Poly a, int special) {
-  const int level = static_cast<int>(a.size()) - 1;
-  const int alpha = tables_.basis().alpha;
-  std::vector<const Lift*> lifts;
-  for (int digit = 0; digit <= level / alpha; ++digit) {
-    lifts.push_back(&tables_.mod_up(level, digit, special));
-  }
-  Limbs lifted = lift(lifts, a);
+Poly Evaluator::for_fewer_primes(Poly c, KeyRef key) {
+  if (key.used == key.made) return c;
+  std::vector<uint64_t> inverses = tables_.special_product(key.used, key.made);
+  for (size_t i = 0; i < c.size(); ++i)
+    inverses[i] = arith::inverse_mod(inverses[i], modulus(c[i]));
+  return multiply_constant(std::move(c), inverses);
+}
 
-  Digits digits(lifts.size(), Poly(a.size() + static_cast<size_t>(special)));
-  for (size_t i = 0; i < a.size(); ++i) digits[i / static_cast<size_t>(alpha)][i] = std::move(a[i]);
-  auto next = lifted.begin();
-  for (Poly& digit : digits) {
-    for (Limb& limb : digit) {
-      if (!limb) limb = std::move(*next++);
+void Evaluator::accumulate(Cipher& sums, Limb x, uint32_t digit, KeyRef key) {
+  const size_t place = position(x.prime(), sums[0].size() - static_cast<size_t>(key.used));
+  const auto key_limbs = static_cast<uint32_t>(key.level + 1 + key.stored);
+  const auto in_key =
+      static_cast<uint32_t>(position(x.prime(), static_cast<size_t>(key.level) + 1));
+  const auto add = [&](uint32_t part, Limb factor) {
+    Limb k = machine_.constant(key.group, (2 * digit + part) * key_limbs + in_key);
+    Limb& total = sums[part][place];
+    total = total ? machine_.mac(std::move(total), std::move(factor), std::move(k))
+                  : machine_.binary(Opcode::mul, std::move(factor), std::move(k), 0);
+  };
+  add(1, x);
+  add(0, std::move(x));
+}
+
+// Only one raised digit is held at a time. The addend goes into the sums early, to free its room.
+Cipher Evaluator::switch_key(Poly c, Cipher addend, KeyRef key) {
+  c = for_fewer_primes(std::move(c), key);
+  const int level = static_cast<int>(c.size()) - 1;
+  const int alpha = tables_.basis().alpha;
+  Cipher sums;
+  sums.fill(Poly(c.size() + static_cast<size_t>(key.used)));
+  std::vector<uint64_t> factors;
+  for (int i = 0; i <= level; ++i)
+    factors.push_back(tables_.mod_up(level, i / alpha, key.used).intt_factors[i % alpha]);
+  Poly evaluations = c;
+  machine_.transform(Opcode::intt, c, factors);
+  for (int i = 0; i <= level; ++i) {
+    accumulate(sums, std::move(evaluations[i]), i / alpha, key);
+    for (size_t part = 0; part < 2; ++part) fold(sums[part][i], addend[part], i, key.used);
+  }
+  for (int digit = 0; digit <= level / alpha; ++digit) {
+    const Lift& mod_up = tables_.mod_up(level, digit, key.used);
+    Limbs own;
+    for (const Prime prime : mod_up.conversion.sources) own.push_back(std::move(c[prime]));
+    for (Limb& limb : extend(mod_up, std::move(own))) accumulate(sums, std::move(limb), digit, key);
+  }
+  for (size_t part = 0; part < 2; ++part) {
+    for (size_t i = c.size(); i < addend[part].size(); ++i)
+      fold(sums[part][i], addend[part], i, key.used);
+  }
+  return sums;
+}
+
+// Takes limb i of an addend, which may be empty or raised, into a raised sum.
+void Evaluator::fold(Limb& sum, Poly& addend, size_t i, int special) {
+  if (addend.empty()) return;
+  const bool raised = addend.back() && addend.back().prime() >= tables_.basis().q_count;
+  sum = raised ? machine_.binary(Opcode::add, std::move(sum), std::move(addend[i]), 0)
+               : machine_.binary(Opcode::mac_const, std::move(addend[i]), std::move(sum),
+                                 tables_.special_product(0, special)[i]);
+}
+
+Digits Evaluator::raise_digits(Poly a, KeyRef key) {
+  a = for_fewer_primes(std::move(a), key);
+  const int level = static_cast<int>(a.size()) - 1;
+  Digits digits;
+  for (int digit = 0; digit <= level / tables_.basis().alpha; ++digit) {
+    const Lift& mod_up = tables_.mod_up(level, digit, key.used);
+    Poly& raised = digits.emplace_back(a.size() + static_cast<size_t>(key.used));
+    Limbs own;
+    for (const Prime prime : mod_up.conversion.sources)
+      own.push_back(raised[prime] = std::move(a[prime]));
+    for (Limb& limb : lift(mod_up, std::move(own))) {
+      const size_t place = position(limb.prime(), a.size());
+      raised[place] = std::move(limb);
     }
   }
   return digits;
 }
 
-// The sum over digits of digit(X^galois_element) times the key's parts.
-Cipher Evaluator::inner_product(Digits digits, uint32_t galois_element, KeyRef key) {
-  const auto limbs = static_cast<uint32_t>(digits[0].size());
-  const auto q_limbs = limbs - static_cast<uint32_t>(key.special);
-  const auto key_limbs = static_cast<uint32_t>(key.level + 1 + key.special);
-  Cipher sum{Poly(limbs), Poly(limbs)};
-  for (uint32_t digit = 0; digit < digits.size(); ++digit) {
-    for (uint32_t i = 0; i < limbs; ++i) {
-      Limb x = std::move(digits[digit][i]);
+Cipher Evaluator::switch_digits(Digits c, uint32_t galois_element, Cipher addend, KeyRef key) {
+  Cipher sums;
+  sums.fill(Poly(c[0].size()));
+  for (uint32_t digit = 0; digit < c.size(); ++digit) {
+    for (Limb& x : c[digit]) {
       if (galois_element != 1) x = machine_.unary(Opcode::automorph, std::move(x), galois_element);
-      const auto accumulate = [&](uint32_t part, Limb factor) {
-        const uint32_t position = i < q_limbs ? i : i + key_limbs - limbs;
-        Limb k = machine_.constant(key.group, (2 * digit + part) * key_limbs + position);
-        Limb& total = sum[part][i];
-        total = total ? machine_.mac(std::move(total), std::move(factor), std::move(k))
-                      : machine_.binary(Opcode::mul, std::move(factor), std::move(k), 0);
-      };
-      accumulate(0, x);
-      accumulate(1, std::move(x));
+      accumulate(sums, std::move(x), digit, key);
     }
   }
-  return sum;
+  for (size_t part = 0; part < 2; ++part)
+    sums[part] = sum(Opcode::add, std::move(sums[part]), std::move(addend[part]));
+  return sums;
 }
 
-// raised / P + addend, where a part of the addend may be empty.
-Cipher Evaluator::mod_down(Cipher raised, Cipher addend, int special, Then then) {
-  if (then == Then::rescale) {
-    return mod_down_and_rescale(std::move(raised), std::move(addend), special);
-  }
-  divide(tables_.mod_down(static_cast<int>(raised[0].size()) - special - 1, special), raised);
-  for (size_t part = 0; part < 2; ++part) {
-    if (addend[part].empty()) continue;
-    raised[part] = combine(Opcode::add, std::move(raised[part]), std::move(addend[part]));
-  }
+Poly Evaluator::mod_down(Poly raised) {
+  const int special = special_of(raised);
+  divide(tables_.mod_down(static_cast<int>(raised.size()) - special - 1, special), raised);
   return raised;
 }
 
-Cipher Evaluator::mod_down_and_rescale(Cipher raised, Cipher addend, int special) {
-  const auto p_limbs = static_cast<size_t>(special);
-  const size_t top = raised[0].size() - p_limbs - 1;
+void Evaluator::mod_down_and_rescale(Poly& raised) {
+  const int special = special_of(raised);
+  const size_t top = raised.size() - static_cast<size_t>(special) - 1;
   const DoubleDivision& division = tables_.mod_down_and_rescale(static_cast<int>(top), special);
 
-  // Each part's limbs modulo P, and the top limb of its quotient but for the rounding.
+  // The limbs modulo P, and the top limb of the quotient but for the rounding.
   Limbs dropped;
-  std::vector<uint64_t> factors;
-  for (size_t part = 0; part < 2; ++part) {
-    Poly& x = raised[part];
-    for (size_t i = top + 1; i < x.size(); ++i) dropped.push_back(std::move(x[i]));
-    dropped.push_back(
-        addend[part].empty()
-            ? machine_.unary(Opcode::mul_const, std::move(x[top]), division.top_inverse)
-            : machine_.binary(Opcode::mac_const, std::move(x[top]), std::move(addend[part][top]),
-                              division.top_inverse));
-    x.resize(top);
-    factors.insert(factors.end(), division.rest.intt_factors.begin(),
-                   division.rest.intt_factors.end());
-  }
-  machine_.transform(Opcode::intt, dropped, factors);
+  for (size_t i = top + 1; i < raised.size(); ++i) dropped.push_back(std::move(raised[i]));
+  dropped.push_back(std::move(raised[top]));
+  raised.resize(top);
+  machine_.transform(Opcode::intt, dropped, division.rest.intt_factors);
   shift_to_centre(dropped);
 
-  const auto inputs = [&](size_t part) {
-    return std::span(dropped).subspan(part * (p_limbs + 1), p_limbs + 1);
-  };
-  for (size_t part = 0; part < 2; ++part) {
-    Limbs rounding;
-    convert(division.top, inputs(part).first(p_limbs), rounding);
-    Limb& quotient = inputs(part).back();
-    quotient = machine_.binary(Opcode::add, std::move(quotient), std::move(rounding[0]), 0);
-  }
+  Limbs rounding;
+  convert(division.top, std::span(dropped).first(dropped.size() - 1), rounding);
+  dropped.back() =
+      machine_.binary(Opcode::add, std::move(dropped.back()), std::move(rounding[0]), 0);
   Limbs corrections;
-  for (size_t part = 0; part < 2; ++part) convert(division.rest, inputs(part), corrections);
+  convert(division.rest, dropped, corrections);
   dropped.clear();
-  factors.assign(corrections.size(), 1);
-  machine_.transform(Opcode::ntt, corrections, factors);
-
-  for (size_t part = 0; part < 2; ++part) {
-    for (size_t i = 0; i < top; ++i) {
-      Limb& x = raised[part][i];
-      x = machine_.binary(Opcode::mac_const, std::move(x), std::move(corrections[part * top + i]),
-                          division.pq_inverses[i]);
-      if (addend[part].empty()) continue;
-      x = machine_.binary(Opcode::mac_const, std::move(addend[part][i]), std::move(x),
-                          division.q_inverses[i]);
-    }
-  }
-  return raised;
-}
-
-Cipher Evaluator::multiply(Cipher a, Cipher b, KeyRef key, Then then) {
-  auto [t0, t1, t2] = tensor(std::move(a), std::move(b));
-  Cipher raised = inner_product(raise_digits(std::move(t2), key.special), 1, key);
-  return mod_down(std::move(raised), {std::move(t0), std::move(t1)}, key.special, then);
-}
-
-Cipher Evaluator::switch_key(Cipher a, KeyRef key, Then then) {
-  Cipher raised = inner_product(raise_digits(std::move(a[1]), key.special), 1, key);
-  return mod_down(std::move(raised), {std::move(a[0]), Poly{}}, key.special, then);
-}
-
-Cipher Evaluator::rotate(Cipher a, uint32_t galois_element, KeyRef key, Then then) {
-  for (Poly& part : a) part = automorph(std::move(part), galois_element);
-  return switch_key(std::move(a), key, then);
-}
-
-Cipher Evaluator::rotate_hoisted(Poly c0, Digits c1, uint32_t galois_element, KeyRef key,
-                                 Then then) {
-  Cipher raised = inner_product(std::move(c1), galois_element, key);
-  return mod_down(std::move(raised), {automorph(std::move(c0), galois_element), Poly{}},
-                  key.special, then);
+  machine_.transform(Opcode::ntt, corrections, division.rest.ntt_factors);
+  raised = multiply_constant(std::move(raised), division.inverses, std::move(corrections));
 }
 
 }  // namespace fhemem::mapper

@@ -114,14 +114,40 @@ const Lift& RnsTables::mod_up(int level, int digit, int special) {
     const Primes p = special_primes(special);
     Primes targets = range(0, level + 1);
     targets.erase(targets.begin() + first, targets.begin() + end);
-    targets.insert(targets.end(), p.begin(), p.end());
+    // Those of P come first, as ModDown starts from them.
+    targets.insert(targets.begin(), p.begin(), p.end());
     const bool centred = basis_.centre_digits && bits(p) < bits(sources) + uncentred_margin_bits;
     return lift(sources, std::move(targets), {}, centred);
   });
 }
 
-const Lift& RnsTables::mod_raise(int level) {
-  return cached(mod_raises_, level, [&] { return lift({0}, range(1, level + 1), {}, true); });
+const Lift& RnsTables::mod_raise(int level, int special) {
+  return cached(mod_raises_, {level, special}, [&] {
+    Primes targets = special_primes(special);
+    for (const Prime prime : range(1, level + 1)) targets.push_back(prime);
+    return lift({0}, std::move(targets), {}, true);
+  });
+}
+
+const Lift& RnsTables::extension(int level) {
+  return cached(extensions_, level, [&] {
+    Lift lift;
+    lift.conversion = {conversions_++, {wide_prime}, range(0, level + 1), {}};
+    lift.centring = Centring::mod_change;
+    for (const Prime prime : lift.conversion.targets)
+      lift.ntt_factors.push_back(to_montgomery(1, basis_.moduli[prime]));
+    return lift;
+  });
+}
+
+const std::vector<uint64_t>& RnsTables::special_product(int first, int end) {
+  return cached(special_products_, {first, end}, [&] {
+    const Primes primes = range(basis_.q_count + first, basis_.q_count + end);
+    std::vector<uint64_t> residues;
+    for (const Prime prime : range(0, basis_.q_count))
+      residues.push_back(product(primes, basis_.moduli[prime]));
+    return residues;
+  });
 }
 
 const Division& RnsTables::mod_down(int level, int special) {
@@ -142,14 +168,13 @@ const DoubleDivision& RnsTables::mod_down_and_rescale(int level, int special) {
     const Primes below = range(0, level);
     const uint64_t top = basis_.moduli[level];
     DoubleDivision result;
-    result.top_inverse = inverse_mod(product(p, top), top);
-    result.top =
-        plain_lift(p, range(level, level + 1), {top - result.top_inverse}, Centring::shift);
+    const uint64_t p_inverse = inverse_mod(product(p, top), top);
+    result.top = plain_lift(p, range(level, level + 1), {top - p_inverse}, Centring::shift);
 
     Lift& rest = result.rest;
     rest.centring = Centring::shift;
     rest.intt_factors = result.top.intt_factors;
-    rest.intt_factors.push_back(inverse_mod(to_montgomery(1, top), top));
+    rest.intt_factors.push_back(mul_mod(p_inverse, inverse_mod(to_montgomery(1, top), top), top));
     rest.ntt_factors.assign(below.size(), 1);
     rest.conversion = {.id = conversions_++, .sources = p, .targets = below, .factors = {}};
     rest.conversion.sources.push_back(static_cast<Prime>(level));
@@ -157,8 +182,7 @@ const DoubleDivision& RnsTables::mod_down_and_rescale(int level, int special) {
       const uint64_t q = basis_.moduli[target];
       const uint64_t q_inverse = inverse_mod(top % q, q);
       const uint64_t pq_inverse = mul_mod(q_inverse, inverse_mod(product(p, q), q), q);
-      result.q_inverses.push_back(q_inverse);
-      result.pq_inverses.push_back(pq_inverse);
+      result.inverses.push_back(pq_inverse);
       for (size_t s = 0; s < p.size(); ++s) {
         rest.conversion.factors.push_back(
             mul_mod(product(p, q, s), to_montgomery(q - pq_inverse, q), q));

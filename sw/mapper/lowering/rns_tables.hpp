@@ -44,11 +44,9 @@ struct Division {
 
 // A division by P and then by the top prime q, with one round of transforms for both.
 struct DoubleDivision {
-  Lift top;                          // from P to q, in coefficient form, with the factor -P^-1
-  Lift rest;                         // from P and q to the primes below q
-  uint64_t top_inverse = 0;          // P^-1 modulo q
-  std::vector<uint64_t> q_inverses;  // by target
-  std::vector<uint64_t> pq_inverses;
+  Lift top;                        // from P to q, in coefficient form, with the factor -P^-1
+  Lift rest;                       // from P and q to the primes below q
+  std::vector<uint64_t> inverses;  // 1 / Pq, by target
 };
 
 // Works out each set of constants when it is first wanted. `special` counts the primes of P in use.
@@ -59,7 +57,12 @@ class RnsTables {
   const Basis& basis() const { return basis_; }
 
   const Lift& mod_up(int level, int digit, int special);
-  const Lift& mod_raise(int level);
+  // From level 0 to this one, and to so many primes of P.
+  const Lift& mod_raise(int level, int special);
+  // From a plaintext that is stored small.
+  const Lift& extension(int level);
+  // The product of the primes `first` to `end` - 1 of P, modulo each prime of Q.
+  const std::vector<uint64_t>& special_product(int first, int end);
   const Division& mod_down(int level, int special);
   const Division& rescale(int level);
   const DoubleDivision& mod_down_and_rescale(int level, int special);
@@ -81,7 +84,9 @@ class RnsTables {
   Basis basis_;
   uint32_t conversions_ = 0;
   std::map<std::tuple<int, int, int>, Lift> mod_ups_;
-  std::map<int, Lift> mod_raises_;
+  std::map<std::pair<int, int>, Lift> mod_raises_;
+  std::map<int, Lift> extensions_;
+  std::map<std::pair<int, int>, std::vector<uint64_t>> special_products_;
   std::map<std::pair<int, int>, Division> mod_downs_;
   std::map<int, Division> rescales_;
   std::map<std::pair<int, int>, DoubleDivision> double_divisions_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <functional>
 #include <span>
 #include <vector>
@@ -10,6 +11,9 @@ namespace fhemem::mapper {
 
 // Receives bbops in order, a few hundred at a time.
 using BbopSink = std::function<void(std::span<const isa::Bbop>)>;
+
+// How many limbs a pipeline moves from one bank to another.
+using Transfers = boost::unordered_flat_map<std::pair<uint32_t, uint32_t>, uint64_t>;
 
 // 0 to count - 1.
 std::vector<uint32_t> first_pipelines(uint32_t count);
@@ -37,6 +41,14 @@ class Fanout {
   Tick now() const { return now_; }
   uint64_t bbops() const { return bbops_; }
 
+  // Of the first pipeline's bbops.
+  struct Counts {
+    uint64_t products = 0;  // as in a Step
+    Transfers transfers;
+  };
+  // Since the last call.
+  Counts take_counts() { return std::exchange(counts_, {}); }
+
   // Is called after each tick.
   std::function<void()> on_tick;
 
@@ -55,6 +67,7 @@ class Fanout {
   std::vector<std::vector<isa::Bbop>> recent_;
   std::vector<isa::Bbop> outgoing_;
   uint64_t bbops_ = 0;
+  Counts counts_;
 };
 
 }  // namespace fhemem::mapper

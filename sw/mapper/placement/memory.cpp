@@ -9,14 +9,11 @@
 namespace fhemem::mapper {
 namespace {
 
-constexpr uint32_t patience = 12;  // sets looked at before the best so far will do
-constexpr Tick cramped = 1 << 20;  // the price of a set with fewer free slots than wished
+constexpr Tick never = INT64_MAX / 8;
+constexpr uint32_t patience = 8;  // sets looked at before the best so far will do
 
 isa::Bbop move_bbop(const Plan& plan, isa::RowAddress from, isa::RowAddress to) {
-  return {.op = isa::Opcode::move,
-          .log_n = static_cast<uint8_t>(plan.program.log_n),
-          .dst = to,
-          .a = from};
+  return {.op = isa::Opcode::move, .log_n = plan.shape.field(), .dst = to, .a = from};
 }
 
 }  // namespace
@@ -26,11 +23,12 @@ Memory::Memory(const Plan& plan, Timetable& timetable)
       grid_(plan.grid),
       timetable_(timetable),
       banks_(plan.geometry.banks()),
-      last_load_(plan.arrangement.units) {
+      last_load_(plan.arrangement.compute_banks) {
   const Arrangement& arrangement = plan.arrangement;
-  const uint32_t compute_banks = arrangement.units * arrangement.unit_banks;
+  const uint32_t compute_banks = arrangement.compute_banks;
   for (uint32_t bank = 0; bank < compute_banks; ++bank) open(bank, 0);
-  for (uint32_t bank = compute_banks; bank < arrangement.pipeline_banks; ++bank)
+  for (uint32_t bank = arrangement.flows ? arrangement.first_data_bank : compute_banks;
+       bank < arrangement.pipeline_banks; ++bank)
     refuges_.push_back(bank);
   for (uint32_t i = 0; arrangement.spills_to_data_memory && i < arrangement.data_banks; ++i) {
     refuges_.push_back(arrangement.first_data_bank + i);
@@ -40,15 +38,24 @@ Memory::Memory(const Plan& plan, Timetable& timetable)
     return std::pair{bank % isa::banks_per_pseudo_channel, bank};
   });
 
-  const auto reserve = [this](const std::vector<PlacedLimb>& limbs) {
-    for (const PlacedLimb& limb : limbs)
-      mark(banks_[isa::bank_of(limb.address)], grid_.slot_of(limb.address), false);
-    peak_limbs_ = limbs_ += limbs.size();
+  const auto reserve = [&](const Pool& pool, const std::vector<PlacedLimb>& limbs) {
+    for (const PlacedLimb& limb : limbs) {
+      for (uint32_t unit = 0; limb.address != nowhere && unit < pool.units; ++unit) {
+        mark(banks_[isa::bank_of(limb.address) + unit * pool.banks], grid_.slot_of(limb.address),
+             false);
+        peak_limbs_ = ++limbs_;
+      }
+    }
   };
-  for (const auto& tables : plan.homes.tables) reserve(tables);
+  for (uint32_t index = 0; index < arrangement.pools.size(); ++index) {
+    const Pool& pool = arrangement.pools[index];
+    reserve(pool, plan.tables(index));
+    for (uint32_t i = 0; i < pool.units * pool.banks; ++i)
+      unit_of_.push_back(pool.first_bank + i - i % pool.banks);
+  }
   for (const auto& copies : plan.homes.constants) {
     for (const ConstantCopy& copy : copies) {
-      if (copy.unit != nowhere) reserve(copy.limbs);
+      if (copy.pool != nowhere) reserve(arrangement.pools[copy.pool], copy.limbs);
     }
   }
 }
@@ -56,36 +63,59 @@ Memory::Memory(const Plan& plan, Timetable& timetable)
 void Memory::open(uint32_t bank, uint32_t reserved) {
   banks_[bank].sets.resize(grid_.sets());
   banks_[bank].slots.resize(grid_.slots());
-  for (uint32_t slot = reserved; slot < grid_.slots(); ++slot) mark(banks_[bank], slot, true);
+  banks_[bank].stacks.resize(grid_.slots());
+  for (uint32_t slot = grid_.slots(); slot-- > reserved;) mark(banks_[bank], slot, true);
 }
 
 void Memory::mark(Bank& bank, uint32_t slot, bool free) {
   Set& set = bank.sets[grid_.set_of(slot)];
-  set.mask ^= 1U << grid_.index_in_set(slot);
+  uint32_t* const top = &bank.stacks[grid_.first_slot(grid_.set_of(slot))] + set.free;
+  if (free) {
+    *top = slot;
+  } else {
+    uint32_t* place = top - 1;
+    while (*place != slot) --place;
+    std::copy(place + 1, top, place);
+  }
   set.free += free ? 1 : -1;
   bank.free += free ? 1 : -1;
-  find_earliest(bank, grid_.set_of(slot));
 }
 
-void Memory::find_earliest(Bank& bank, uint32_t set) const {
-  Set& state = bank.sets[set];
-  state.free_at = INT64_MAX;
-  for (uint32_t mask = state.mask; mask != 0; mask &= mask - 1) {
-    const uint32_t slot = grid_.first_slot(set) + std::countr_zero(mask);
-    if (bank.slots[slot].free_at >= state.free_at) continue;
-    state.free_at = bank.slots[slot].free_at;
-    state.earliest = slot;
+std::span<const uint32_t> Memory::choices(const Bank& bank, uint32_t set) const {
+  constexpr uint32_t most = 16;
+  const uint32_t free = bank.sets[set].free;
+  return std::span(bank.stacks).subspan(grid_.first_slot(set), free).last(std::min(free, most));
+}
+
+Tick Memory::free_from(uint32_t bank, uint32_t set, uint32_t slots) const {
+  Tick first = never;
+  Tick second = never;
+  for (const uint32_t slot : choices(banks_[bank], set)) {
+    const Tick free_at = banks_[bank].slots[slot].free_at;
+    second = std::min(second, std::max(first, free_at));
+    first = std::min(first, free_at);
   }
+  return slots == 1 ? first : second;
 }
 
-void Memory::keep_busy(const Held& limb, Tick until) {
-  Tick& busy = banks_[limb.bank].sets[set_of(limb)].busy_until;
-  busy = std::max(busy, until);
+// The slot that becomes free last but in time, so that work booked later can start earlier in the
+// others. If none is in time, the first to become free.
+uint32_t Memory::slot_for(const Bank& bank, uint32_t set, Tick ready) const {
+  uint32_t best = nowhere;
+  Tick least = INT64_MAX;
+  for (const uint32_t slot : choices(bank, set)) {
+    const Tick free_at = bank.slots[slot].free_at;
+    const Tick price = free_at <= ready ? ready - free_at : free_at;
+    if (price > least) continue;
+    least = price;
+    best = slot;
+  }
+  return best;
 }
 
-void Memory::take(Held& limb, uint32_t bank, uint32_t set) {
+void Memory::take(Held& limb, uint32_t bank, uint32_t set, Tick ready) {
   limb.bank = bank;
-  limb.slot = banks_[bank].sets[set].earliest;
+  limb.slot = slot_for(banks_[bank], set, ready);
   Slot& slot = banks_[bank].slots[limb.slot];
   limb.ready = limb.read_until = slot.free_at;
   slot = {&limb};
@@ -98,6 +128,7 @@ void Memory::give_back(Held& limb) {
   if (limb.bank != nowhere && !limb.at_home) {
     banks_[limb.bank].slots[limb.slot] = {nullptr, std::max(limb.ready, limb.read_until)};
     mark(banks_[limb.bank], limb.slot, true);
+    promise(limb, 0);
     --limbs_;
   }
   limb.bank = nowhere;
@@ -106,15 +137,22 @@ void Memory::give_back(Held& limb) {
 
 uint32_t Memory::best_set(uint32_t bank_number, const Wish& wish) {
   Bank& bank = banks_[bank_number];
+  if (bank.sets.size() == 1) return bank.free != 0 ? 0 : nowhere;
+  if (wish.only != nowhere && bank.sets[wish.only].free != 0) return wish.only;
   uint32_t best = nowhere;
   Tick best_price = INT64_MAX;
   const Tick fetch = timetable_.fetch();
   const auto look = [&](uint32_t number, Tick price) {
     const Set& set = bank.sets[number];
     if (set.free == 0) return;
-    price += std::max({wish.ready, set.free_at, wish.idle_set ? set.busy_until : 0});
+    Tick start = std::max(wish.ready,
+                          free_from(bank_number, number,
+                                    number == wish.table_set ? 1 : std::min(wish.slots, set.free)));
+    if (set.free < wish.slots && number != wish.table_set) price += 2 * timetable_.transform();
+    if ((price + start) * 4 - 3 >= best_price) return;
+    if (wish.transformed) start = idle_from(bank_number, number, start);
     // Among equals, a roomier set is likelier to have a slot for a result or a table later.
-    price = price * 4 - std::min(set.free, 3U) + (set.free < wish.slots ? cramped : 0);
+    price = (price + start) * 4 - std::min(set.free, 3U);
     if (price >= best_price) return;
     best_price = price;
     best = number;
@@ -131,25 +169,40 @@ uint32_t Memory::best_set(uint32_t bank_number, const Wish& wish) {
   if (best == nowhere || best_price > wish.ready * 4)
     scan(wish.region, wish.near != nowhere ? 2 * fetch : 0);
   // A set elsewhere costs fetches over the other primes' MDLs.
-  if (!good()) scan({0, grid_.sets()}, 8 * fetch);
+  const uint32_t landing = std::min(plan_.landing_sets(), grid_.sets() - 1);
+  if (!good()) scan({landing, grid_.sets() - landing}, 8 * fetch);
+  if (best == nowhere) scan({0, landing}, 0);
   return best;
 }
 
 void Memory::find(Held& limb, uint32_t bank, const Wish& wish) {
   if (banks_[bank].free == 0) make_room(bank);
-  take(limb, bank, best_set(bank, wish));
+  take(limb, bank, best_set(bank, wish), wish.ready);
 }
 
-uint32_t Memory::refuge(uint32_t bank) {
+uint32_t Memory::store_bank() {
   for (size_t tried = 0; tried < refuges_.size(); ++tried) {
     const uint32_t other = refuges_[next_refuge_++ % refuges_.size()];
     if (banks_[other].sets.empty())
-      open(other, other < plan_.arrangement.pipeline_banks ? 0 : plan_.homes.data_slots);
+      open(other, other < plan_.arrangement.first_data_bank ? 0 : plan_.homes.data_slots);
     if (banks_[other].free > 0) return other;
   }
+  return nowhere;
+}
+
+uint32_t Memory::refuge(uint32_t bank) {
+  // The links within a unit are the faster, and the store's are shared by all.
+  uint32_t sibling = nowhere;
+  for (uint32_t other = unit_of_[bank];
+       other < unit_of_.size() && unit_of_[other] == unit_of_[bank]; ++other) {
+    if (banks_[other].free > (sibling == nowhere ? grid_.slots() / 16 : banks_[sibling].free) &&
+        other != bank)
+      sibling = other;
+  }
+  if (sibling != nowhere && plan_.arrangement.flows) return sibling;
+  if (const uint32_t other = store_bank(); other != nowhere) return other;
   uint32_t best = nowhere;
-  for (uint32_t other = 0; other < plan_.arrangement.units * plan_.arrangement.unit_banks;
-       ++other) {
+  for (uint32_t other = 0; other < plan_.arrangement.compute_banks; ++other) {
     if (other != bank && banks_[other].free > (best == nowhere ? 0 : banks_[best].free))
       best = other;
   }
@@ -196,7 +249,7 @@ void Memory::copy(Held& from, Held& to) {
 
 void Memory::move(Held& limb, uint32_t bank, uint32_t set) {
   Held old = limb;
-  take(limb, bank, set);
+  take(limb, bank, set, old.ready);
   copy(old, limb);
   give_back(old);
 }
@@ -212,7 +265,12 @@ void Memory::load(Held& constant, uint32_t bank, Wish wish) {
     constant.ready = 0;
     return;
   }
-  Tick& last = last_load_[bank / plan_.arrangement.unit_banks];
+  if (constant.stored) {
+    wish.ready = held(constant.stored).ready;
+    find(constant, bank, wish);
+    return copy(held(constant.stored), constant);
+  }
+  Tick& last = last_load_[unit_of_[bank]];
   wish.ready = last;
   find(constant, bank, wish);
   const isa::Bbop bbop = move_bbop(plan_, constant.home, address(constant));
@@ -224,7 +282,7 @@ void Memory::load(Held& constant, uint32_t bank, Wish wish) {
     constant.ready = timetable_.book(bbop, ready);
   }
   last = std::max(last, constant.ready);
-  loaded_limbs_ += shared && !constant.parked ? 1 : 0;
+  loaded_limbs_ += home_bank >= plan_.arrangement.compute_banks ? 1 : 0;
 }
 
 void Memory::bring(Held& limb, uint32_t bank, const Wish& wish) {
@@ -235,16 +293,18 @@ void Memory::bring(Held& limb, uint32_t bank, const Wish& wish) {
   move(limb, bank, best_set(bank, wish));
 }
 
-uint32_t Memory::copy_table(uint32_t bank, uint32_t set, isa::RowAddress table) {
+uint32_t Memory::copy_table(uint32_t bank, uint32_t set, isa::RowAddress table, Tick ready) {
   Bank& b = banks_[bank];
-  for (uint32_t mask = b.sets[set].mask; mask != 0; mask &= mask - 1) {
-    const uint32_t index = grid_.first_slot(set) + std::countr_zero(mask);
-    if (b.slots[index].table == table) return index;
+  for (const uint32_t index : choices(b, set)) {
+    if (b.slots[index].table == table && b.slots[index].free_at <= ready) return index;
   }
-  const uint32_t index = b.sets[set].earliest;
+  // The copy is made in time, but not so early that its gap is hard to find.
+  const Tick early = ready - 2 * timetable_.transform();
+  const uint32_t index = slot_for(b, set, ready - timetable_.fetch());
+  if (b.slots[index].table == table) return index;
   isa::Bbop bbop = move_bbop(plan_, table, grid_.address(bank, index));
-  bbop.imm = isa::twiddle_table::rows;
-  b.slots[index] = {nullptr, timetable_.book(bbop, b.slots[index].free_at), table};
+  bbop.imm = isa::twiddle_table::rows_of(plan_.shape);
+  b.slots[index] = {nullptr, timetable_.book(bbop, std::max(early, b.slots[index].free_at)), table};
   return index;
 }
 

@@ -10,10 +10,12 @@ struct Held : LimbState {
   uint32_t slot = 0;
   Tick ready = 0;
   Tick read_until = 0;
-  uint64_t used = 0;               // by which bbop last
-  isa::RowAddress home = nowhere;  // of a constant
+  uint64_t used = 0;  // by which bbop last
+  // Where a constant stays, or a value that was put into the store. A unit may drop its copy.
+  isa::RowAddress home = nowhere;
+  Limb stored{};  // the slot of such a value
   bool at_home = false;
-  bool parked = false;  // an input, and not a constant
+  uint32_t wanted = 0;  // a flow's mark
 
   bool is_constant() const { return home != nowhere; }
 };
@@ -23,10 +25,12 @@ inline Held& held(const Limb& limb) { return *static_cast<Held*>(limb.state()); 
 // What a limb would like of its slot.
 struct Wish {
   Region region;
-  Tick ready = 0;           // when it can be written
-  uint32_t near = nowhere;  // a set that would save a fetch
-  uint32_t slots = 1;       // free in the set
-  bool idle_set = false;    // for work that will take long
+  Tick ready = 0;                // when it can be written
+  uint32_t near = nowhere;       // a set that would save a fetch
+  uint32_t only = nowhere;       // a set that has room, and must be taken
+  uint32_t slots = 1;            // free in the set
+  bool transformed = false;      // it will be, so the set should be idle for that long
+  uint32_t table_set = nowhere;  // where the transform needs no second slot for its table
 };
 
 // The slots of one pipeline: which hold what, and from when each free one may be written. When a
@@ -43,18 +47,28 @@ class Memory {
   isa::RowAddress address(const Held& limb) const { return grid_.address(limb.bank, limb.slot); }
   uint32_t free_in(uint32_t bank, uint32_t set) const { return banks_[bank].sets[set].free; }
   uint32_t free_in(uint32_t bank) const { return banks_[bank].free; }
-  Tick busy_until(uint32_t bank, uint32_t set) const { return banks_[bank].sets[set].busy_until; }
-  void keep_busy(const Held& limb, Tick until);
+  // Keeps other transforms out of a limb's set, until its own is booked or it leaves.
+  void promise(const Held& limb, Tick until) {
+    banks_[limb.bank].sets[set_of(limb)].promised = until;
+  }
+  // When a set could start on a transform that is ready.
+  Tick idle_from(uint32_t bank, uint32_t set, Tick ready) {
+    return timetable_.idle_from(bank, set, std::max(ready, banks_[bank].sets[set].promised),
+                                timetable_.transform());
+  }
+  // When a set has so many free slots, or for ever.
+  Tick free_from(uint32_t bank, uint32_t set, uint32_t slots) const;
 
   // Both give the limb a slot, and set `read_until` to when it may be written.
-  void take(Held& limb, uint32_t bank, uint32_t set);
+  void take(Held& limb, uint32_t bank, uint32_t set, Tick ready);
   void find(Held& limb, uint32_t bank, const Wish& wish);
   void give_back(Held& limb);
 
   // The set that suits best, or nowhere if the bank is full.
   uint32_t best_set(uint32_t bank, const Wish& wish);
-  // A bank with a free slot other than `bank`, preferring those that do not compute; or nowhere.
+  // A bank with a free slot other than `bank`, which computes; or nowhere.
   uint32_t refuge(uint32_t bank);
+  uint32_t store_bank();  // one that does not compute
 
   // Books a move into a slot that `to` has just been given.
   void copy(Held& from, Held& to);
@@ -66,17 +80,19 @@ class Memory {
   // `run` takes the copy's address and when it is ready, and returns the transform's end. The copy
   // stays for the next transform, until a limb takes its slot.
   template <typename Run>
-  void with_table(uint32_t bank, uint32_t set, isa::RowAddress table, Run run) {
-    const uint32_t index = copy_table(bank, set, table);
+  void with_table(uint32_t bank, uint32_t set, isa::RowAddress table, Tick ready, Run run) {
+    const uint32_t index = copy_table(bank, set, table, ready);
     Slot& slot = banks_[bank].slots[index];
     mark(banks_[bank], index, false);
     slot.free_at = run(grid_.address(bank, index), slot.free_at);
     mark(banks_[bank], index, true);
   }
 
-  Tick last_load(uint32_t unit) const { return last_load_[unit]; }
+  // Of a unit, by its first bank.
+  Tick last_load(uint32_t bank) const { return last_load_[bank]; }
   uint64_t peak_limbs() const { return peak_limbs_; }
   uint64_t spilled_limbs() const { return spilled_limbs_; }
+  void forget_counts() { loaded_limbs_ = spilled_limbs_ = 0; }
   uint64_t loaded_limbs() const { return loaded_limbs_; }
 
  private:
@@ -86,23 +102,24 @@ class Memory {
     isa::RowAddress table = nowhere;  // of which a free slot holds a copy
   };
   struct Set {
-    uint32_t mask = 0;  // of free slots
     uint32_t free = 0;
-    Tick free_at = 0;  // the earliest among them
-    uint32_t earliest = 0;
-    Tick busy_until = 0;
+    Tick promised = 0;
   };
   struct Bank {
     std::vector<Set> sets;
     std::vector<Slot> slots;
+    std::vector<uint32_t>
+        stacks;  // for each set, its free slots in the order in which they became so
     uint32_t free = 0;
     uint32_t cursor = 0;
   };
 
   void open(uint32_t bank, uint32_t reserved);
   void mark(Bank& bank, uint32_t slot, bool free);
-  void find_earliest(Bank& bank, uint32_t set) const;
-  uint32_t copy_table(uint32_t bank, uint32_t set, isa::RowAddress table);
+  // The last few of a set's stack. The others are left untouched, as data would take room there.
+  std::span<const uint32_t> choices(const Bank& bank, uint32_t set) const;
+  uint32_t slot_for(const Bank& bank, uint32_t set, Tick ready) const;
+  uint32_t copy_table(uint32_t bank, uint32_t set, isa::RowAddress table, Tick ready);
   void make_room(uint32_t bank);
   void load(Held& constant, uint32_t bank, Wish wish);
 
@@ -112,7 +129,8 @@ class Memory {
   std::vector<Bank> banks_;
   std::vector<uint32_t> refuges_;
   size_t next_refuge_ = 0;
-  std::vector<Tick> last_load_;  // by unit
+  std::vector<uint32_t> unit_of_;  // by bank: the first of its unit
+  std::vector<Tick> last_load_;
   uint64_t clock_ = 1;
   uint64_t limbs_ = 0;
   uint64_t peak_limbs_ = 0;

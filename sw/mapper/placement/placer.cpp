@@ -4,14 +4,24 @@
 namespace fhemem::mapper {
 
 Placer::Placer(const Plan& plan, Timetable& timetable)
-    : plan_(plan), timetable_(timetable), memory_(plan, timetable), units_(plan.arrangement.units) {
-  bank_primes_.resize(plan.arrangement.unit_banks);
-  spare_.resize(bank_primes_.size());
-  for (uint32_t i = 0; i < plan.primes(); ++i) {
-    ++bank_primes_[i % bank_primes_.size()];
-    home_banks_.push_back(plan.bank_of(static_cast<Prime>(i), 0));
-    regions_.push_back(plan.region_of(static_cast<Prime>(i), plan.arrangement.unit_banks));
+    : plan_(plan), timetable_(timetable), memory_(plan, timetable) {
+  for (uint32_t index = 0; index < plan.arrangement.pools.size(); ++index) {
+    const Pool& pool = plan.arrangement.pools[index];
+    for (uint32_t i = 0; i < pool.units; ++i) {
+      Unit& unit = units_.emplace_back();
+      unit.pool = index;
+      unit.first_bank = pool.first_bank + i * pool.banks;
+      unit.banks = pool.banks;
+      unit.offset = i * pool.banks * isa::rows_per_bank;
+      unit.sums.assign(plan.primes(), nowhere);
+    }
   }
+}
+
+void Placer::enter(uint32_t unit) {
+  unit_ = unit;
+  first_bank_ = units_[unit].first_bank;
+  homes_ = &plan_.homes.primes[units_[unit].pool];
 }
 
 Limb Placer::fresh(Prime prime) {
@@ -30,57 +40,74 @@ Limb Placer::fresh(Prime prime) {
 }
 
 void Placer::release(LimbState* state) noexcept {
-  memory_.give_back(*static_cast<Held*>(state));
-  free_states_.push_back(static_cast<Held*>(state));
+  Held& limb = *static_cast<Held*>(state);
+  memory_.give_back(limb);
+  limb.stored = {};
+  free_states_.push_back(&limb);
 }
 
-// Limbs that are only waiting leave a third of each bank for work, if they can lie elsewhere.
-Limb Placer::supply(Prime prime, uint32_t unit) {
-  Limb limb = fresh(prime);
-  uint32_t bank = plan_.bank_of(prime, unit);
-  Wish wish = wish_for(prime, 0);
+// Limbs that are only waiting leave an eighth of each bank for work, if they can lie elsewhere.
+void Placer::supply(const Limb& limb, uint32_t unit) {
+  enter(unit);
+  uint32_t bank = bank_of(limb.prime());
+  Wish wish = wish_for(limb.prime(), units_[unit].clock);
   wish.slots = 2;
-  if (memory_.free_in(bank) <= plan_.grid.slots() / 3) {
+  if (memory_.free_in(bank) <= plan_.grid.slots() / 8) {
     const uint32_t other = memory_.refuge(bank);
-    const bool computes = other < plan_.arrangement.units * plan_.arrangement.unit_banks;
+    const bool computes = other < plan_.arrangement.compute_banks;
     if (other != nowhere && (!computes || memory_.free_in(bank) == 0)) bank = other;
   }
   memory_.find(held(limb), bank, wish);
   memory_.begin_bbop();
-  return limb;
 }
 
-Limb Placer::park(Prime prime) {
-  const uint32_t bank = memory_.refuge(nowhere);
-  if (bank == nowhere || bank < plan_.arrangement.units * plan_.arrangement.unit_banks) return {};
-  Held& slot = held(parked_.emplace_back(fresh(prime)));
-  memory_.find(slot, bank, {.region = {0, plan_.grid.sets()}});
-  Limb limb = fresh(prime);
-  held(limb).home = memory_.address(slot);
-  held(limb).parked = true;
-  return limb;
+bool Placer::store(const Limb& limb) {
+  Held& state = held(limb);
+  if (!state.is_constant()) {
+    const uint32_t bank = memory_.store_bank();
+    if (bank == nowhere) return false;
+    state.stored = fresh(limb.prime());
+    memory_.find(held(state.stored), bank,
+                 {.region = {0, plan_.grid.sets()}, .ready = state.ready});
+    if (state.bank != nowhere) memory_.copy(state, held(state.stored));
+    state.home = memory_.address(held(state.stored));
+  }
+  memory_.give_back(state);
+  return true;
+}
+
+void Placer::fetch(const Limb& limb, uint32_t unit) {
+  enter(unit);
+  if (memory_.free_in(bank_of(limb.prime())) <= bbop_slots) return;
+  memory_.begin_bbop();
+  assemble(bank_of(limb.prime()), limb, {});
+}
+
+PlacedLimb Placer::place_of(const Limb& limb) const {
+  const Held& state = held(limb);
+  return {state.is_constant() ? state.home : memory_.address(state), limb.prime()};
 }
 
 Placer::Cached& Placer::cached(uint32_t unit, uint32_t group, uint64_t next_use) {
   Cached& constant = units_[unit].constants[group];
   if (constant.source != nullptr) return constant;
   for (const ConstantCopy& copy : plan_.homes.constants[group]) {
-    if (constant.source == nullptr && (copy.unit == unit || copy.unit == nowhere))
+    if (constant.source == nullptr && (copy.pool == units_[unit].pool || copy.pool == nowhere))
       constant.source = &copy;
   }
   constant.limbs.resize(plan_.limbs_of(group));
   constant.next_use = next_use;
-  if (constant.source->unit == nowhere) units_[unit].loaded.push_back(group);
+  if (constant.source->pool == nowhere) units_[unit].loaded.push_back(group);
   return constant;
 }
 
 // It gets its slot when it is loaded.
-Limb& Placer::limb_of(Cached& constant, uint32_t index) {
+Limb& Placer::limb_of(const Unit& unit, Cached& constant, uint32_t index) {
   Limb& limb = constant.limbs[index];
   if (!limb) {
     const PlacedLimb& source = constant.source->limbs[index];
     limb = fresh(source.prime);
-    held(limb).home = source.address;
+    held(limb).home = source.address + (constant.source->pool != nowhere ? unit.offset : 0);
   }
   return limb;
 }
@@ -89,28 +116,28 @@ void Placer::expect(uint32_t unit, const Step& step, uint64_t position) {
   units_[unit].horizon = position;
   if (step.constant == nowhere) return;
   Cached& constant = cached(unit, step.constant, position);
-  if (constant.source->unit != nowhere) return;
-  const std::vector<uint16_t>& levels = plan_.program.constants[step.constant].levels;
+  if (constant.source->pool != nowhere) return;
+  const ConstantGroup& group = plan_.program.constants[step.constant];
   for (uint32_t i = 0; i < constant.limbs.size(); ++i) {
-    if (constant.limbs[i] || (!levels.empty() && levels[i] > step.level)) continue;
-    units_[unit].expected.push_back(limb_of(constant, i));
+    if (constant.limbs[i] || !group.reads(i, step.level)) continue;
+    units_[unit].expected.push_back(limb_of(units_[unit], constant, i));
   }
 }
 
 bool Placer::expects_enough(uint32_t unit) const {
-  return units_[unit].expected.size() >= bank_primes_.size() * plan_.grid.slots() / 8;
+  return units_[unit].expected.size() >= units_[unit].banks * plan_.grid.slots() / 8;
 }
 
 void Placer::begin_step(uint32_t unit, const Step& step, uint32_t growth) {
-  unit_ = unit;
-  first_bank_ = plan_.bank_of(0, unit);
+  enter(unit);
+  step_end_ = 0;
   Unit& state = units_[unit];
   if (step.constant != nowhere) cached(unit, step.constant, 0);
   if (state.loaded.empty()) return;
 
   // Conversions land their inputs in every bank, and transforms want slots for their tables.
-  const uint32_t slack = plan_.grid.slots() / 16;
-  const auto banks = static_cast<uint32_t>(spare_.size());
+  const uint32_t slack = std::max(plan_.grid.slots() / 16, 2 * step.special + bbop_slots);
+  const uint32_t banks = state.banks;
   const auto urgency = [&](uint32_t group) {
     return group == step.constant ? 0 : state.constants[group].next_use + 1;
   };
@@ -123,9 +150,12 @@ void Placer::begin_step(uint32_t unit, const Step& step, uint32_t growth) {
     state.constants.erase(*last);
     state.loaded.erase(last);
   }
+  const size_t primes = plan_.arrangement.pools[state.pool].primes.size();
+  spare_.resize(banks);
   for (uint32_t bank = 0; bank < banks; ++bank) {
+    const size_t own = divide_up(primes - std::min<size_t>(primes, bank), banks);
     spare_[bank] = int64_t{memory_.free_in(first_bank_ + bank)} - slack -
-                   growth * bank_primes_[bank] / plan_.primes();
+                   static_cast<int64_t>(growth * own / primes);
   }
 }
 
@@ -136,8 +166,8 @@ void Placer::load_ahead() {
   for (; !unit.expected.empty(); unit.expected.pop_front()) {
     Held& limb = held(unit.expected.front());
     if (limb.bank != nowhere || limb.references == 1) continue;  // loaded or dropped since
-    const uint32_t bank = bank_of(limb.prime);
-    if (memory_.last_load(unit_) > unit.clock || spare_[bank - first_bank_] <= 0 ||
+    const uint32_t bank = first_bank_ + source_bank(unit.expected.front());
+    if (memory_.last_load(first_bank_) > unit.clock || spare_[bank - first_bank_] <= 0 ||
         memory_.free_in(bank) <= 1)
       return;
     --spare_[bank - first_bank_];
@@ -151,7 +181,7 @@ void Placer::end_step(const Step& step, uint64_t next_use) {
   borrowed_.clear();
   if (step.constant == nowhere) return;
   Cached& constant = cached(unit_, step.constant, 0);
-  if (constant.source->unit != nowhere) return;
+  if (constant.source->pool != nowhere) return;
   constant.next_use = next_use;
   if (next_use != nowhere) return;
   units_[unit_].constants.erase(step.constant);
@@ -159,7 +189,7 @@ void Placer::end_step(const Step& step, uint64_t next_use) {
 }
 
 Limb Placer::constant(uint32_t group, uint32_t index) {
-  return limb_of(cached(unit_, group, 0), index);
+  return limb_of(units_[unit_], cached(unit_, group, 0), index);
 }
 
 }  // namespace fhemem::mapper

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <deque>
-#include <optional>
+#include <map>
 #include <unordered_map>
 
 #include "fhemem/sw/mapper/conversion/schedule.hpp"
@@ -15,10 +15,17 @@ class Placer final : public LimbMachine {
  public:
   Placer(const Plan& plan, Timetable& timetable);
 
-  // A limb that the host writes, or that an earlier step is taken to have left in a unit.
-  Limb supply(Prime prime, uint32_t unit);
-  // An input that stays outside the units, as a constant does. Empty if there is no room there.
-  Limb park(Prime prime);
+  // A limb that the host writes, or that an earlier step is taken to have left. It has no place
+  // yet.
+  Limb vacant(Prime prime) { return fresh(prime); }
+  // Gives such a limb a place in a unit.
+  void supply(const Limb& limb, uint32_t unit);
+  // Gives any limb a home in the store, from which units copy it as they do a constant. Returns
+  // false if there is no room, and then leaves it as it is.
+  bool store(const Limb& limb);
+  // Brings a limb to its bank of a unit, if that has room.
+  void fetch(const Limb& limb, uint32_t unit);
+  PlacedLimb place_of(const Limb& limb) const;
 
   // Positions number the steps of a unit in the order in which it takes them.
 
@@ -33,6 +40,9 @@ class Placer final : public LimbMachine {
 
   // When the unit's last bbop is booked to end.
   Tick clock(uint32_t unit) const { return units_[unit].clock; }
+  // The same for the present step, or 0 if it has none.
+  Tick step_end() const { return step_end_; }
+  void forget_counts() { memory_.forget_counts(); }
   const Memory& memory() const { return memory_; }
 
   Limb constant(uint32_t group, uint32_t index) override;
@@ -50,6 +60,11 @@ class Placer final : public LimbMachine {
     uint64_t next_use = 0;
   };
   struct Unit {
+    uint32_t pool = 0;
+    uint32_t first_bank = 0;
+    uint32_t banks = 0;
+    uint32_t offset = 0;         // in rows, from the first unit of its pool
+    std::vector<uint32_t> sums;  // by prime: the set in which a product was last added
     std::unordered_map<uint32_t, Cached> constants;
     std::vector<uint32_t> loaded;  // those of them that take room
     std::deque<Limb> expected;     // to be loaded, in this order
@@ -65,15 +80,20 @@ class Placer final : public LimbMachine {
   void release(LimbState* state) noexcept override;
   Limb fresh(Prime prime);
   Cached& cached(uint32_t unit, uint32_t group, uint64_t next_use);
-  Limb& limb_of(Cached& constant, uint32_t index);
+  Limb& limb_of(const Unit& unit, Cached& constant, uint32_t index);
   void load_ahead();
-  uint32_t bank_of(Prime prime) const { return first_bank_ + home_banks_[prime]; }
+  const PrimeHome& home_of(Prime prime) const { return (*homes_)[prime]; }
+  uint32_t bank_of(Prime prime) const { return first_bank_ + home_of(prime).bank; }
   Wish wish_for(Prime prime, Tick ready) const {
-    return {.region = regions_[prime], .ready = ready};
+    return {.region = prime == wide_prime ? Region{0, plan_.grid.sets()} : home_of(prime).region,
+            .ready = ready};
   }
-  static bool dies(const Limb& limb) {
-    return held(limb).references == 1 && !held(limb).is_constant();
-  }
+  // For a limb that is about to be transformed.
+  Wish wish_to_transform(Prime prime, Tick ready) const;
+  // Whether an operand, which is at hand, may be overwritten.
+  static bool dies(const Limb& limb);
+  void enter(uint32_t unit);
+  void booked_until(Tick end);
 
   // Brings operands together in a bank. Either may be empty.
   void assemble(uint32_t bank, const Limb& a, const Limb& b);
@@ -84,10 +104,13 @@ class Placer final : public LimbMachine {
   Limb copy(const Limb& limb, uint32_t from_bank, uint32_t bank, Wish wish);
   void spread(Limb& limb);
 
-  const Scheduled& traffic_of(const Conversion& conversion, const std::string& schedule);
+  const Scheduled& traffic_of(const Conversion& conversion, const std::string& schedule,
+                              std::span<const Limb> inputs);
+  uint32_t source_bank(const Limb& input) const;
+  uint32_t landing_for(uint32_t sets, uint32_t inputs_per_set, Tick ready);
   void gather(const Scheduled& traffic, std::span<const Limb> inputs);
   Limb& gathered(uint32_t bank, size_t input) {
-    return gathered_[input * plan_.arrangement.unit_banks + bank];
+    return gathered_[input * units_[unit_].banks + bank];
   }
   Limb sum_in_bank(const Conversion& conversion, size_t target, uint32_t bank,
                    std::span<const uint32_t> inputs);
@@ -95,24 +118,22 @@ class Placer final : public LimbMachine {
   const Plan& plan_;
   Timetable& timetable_;
   Memory memory_;
-  std::vector<uint32_t> home_banks_;  // by prime
-  std::vector<Region> regions_;
   std::deque<Held> states_;
   std::vector<Held*> free_states_;
-  std::vector<std::optional<Scheduled>> traffic_;
-  uint32_t landings_ = 0;              // sets of the landing region used since the last transforms
-  std::vector<uint32_t> bank_primes_;  // how many each bank of a unit has
-  std::vector<int64_t> spare_;         // by bank: slots that this step may load ahead into
+  // By pool, conversion, and the bank of its first input.
+  std::map<std::array<uint32_t, 3>, Scheduled> traffic_;
+  std::vector<int64_t> spare_;  // by bank: slots that this step may load ahead into
 
   // These hold limbs, so they go first when the placer does.
   std::vector<Unit> units_;
-  Limbs parked_;    // the slots of parked inputs
   Limbs borrowed_;  // parked inputs that this step has copied in
   Limbs gathered_;
   Limbs partial_sums_;
 
   uint32_t unit_ = 0;
   uint32_t first_bank_ = 0;
+  const std::vector<PrimeHome>* homes_ = nullptr;
+  Tick step_end_ = 0;
 };
 
 }  // namespace fhemem::mapper

@@ -6,18 +6,27 @@ namespace fhemem::mapper {
 
 using isa::Opcode;
 
+// A small plaintext is sent from where it lies, or else from a bank that its address chooses.
+uint32_t Placer::source_bank(const Limb& input) const {
+  if (input.prime() != wide_prime) return home_of(input.prime()).bank;
+  const uint32_t banks = units_[unit_].banks;
+  const isa::RowAddress home = held(input).home;
+  const uint32_t bank = isa::bank_of(home) - first_bank_;
+  return bank < banks ? bank : (isa::bank_of(home) + plan_.grid.slot_of(home)) % banks;
+}
+
 const Placer::Scheduled& Placer::traffic_of(const Conversion& conversion,
-                                            const std::string& schedule) {
-  if (conversion.id >= traffic_.size()) traffic_.resize(conversion.id + 1);
-  std::optional<Scheduled>& known = traffic_[conversion.id];
-  if (known) return *known;
+                                            const std::string& schedule,
+                                            std::span<const Limb> inputs) {
+  const auto [known, is_new] =
+      traffic_.try_emplace({units_[unit_].pool, conversion.id, source_bank(inputs[0])});
+  if (!is_new) return known->second;
 
   ConversionBanks banks{plan_.geometry, plan_.options.bank_chain, {}, {}};
-  for (const Prime prime : conversion.sources) banks.sources.push_back(home_banks_[prime]);
-  for (const Prime prime : conversion.targets) banks.targets.push_back(home_banks_[prime]);
-  Scheduled& traffic =
-      known.emplace(Scheduled{find(conversion_schedules(), schedule).traffic(banks)});
-  traffic.inputs.resize(plan_.arrangement.unit_banks);
+  for (const Limb& input : inputs) banks.sources.push_back(source_bank(input));
+  for (const Prime prime : conversion.targets) banks.targets.push_back(home_of(prime).bank);
+  Scheduled& traffic = known->second = {find(conversion_schedules(), schedule).traffic(banks)};
+  traffic.inputs.resize(units_[unit_].banks);
   for (uint32_t s = 0; s < banks.sources.size(); ++s) {
     for (uint32_t bank = 0; bank < traffic.inputs.size(); ++bank) {
       if (traffic.gathers() || bank == banks.sources[s]) traffic.inputs[bank].push_back(s);
@@ -26,28 +35,51 @@ const Placer::Scheduled& Placer::traffic_of(const Conversion& conversion,
   return traffic;
 }
 
-// Inputs are packed into sets near the port, leaving a slot in each for a partial sum. Each
-// conversion of a step lands nearer to the port than the one before, so that its arrivals do not
-// cross the MDLs on which that one is summed.
+// The first of so many neighbouring landing sets that are free soonest in the unit's banks. Among
+// equals it takes those farthest from the port, so that the next conversion's arrivals do not cross
+// the MDLs on which this one is summed.
+uint32_t Placer::landing_for(uint32_t sets, uint32_t inputs_per_set, Tick ready) {
+  const uint32_t count = plan_.landing_sets();
+  uint32_t best = 0;
+  Tick least = INT64_MAX;
+  for (uint32_t end = count; end >= sets && least > ready; end -= sets) {
+    Tick free = ready;
+    for (uint32_t bank = first_bank_; bank < first_bank_ + units_[unit_].banks; ++bank) {
+      for (uint32_t set = end - sets; set < end; ++set)
+        free = std::max(free, memory_.free_from(bank, set, std::min(inputs_per_set, 2U)));
+    }
+    if (free >= least) continue;
+    least = free;
+    best = end - sets;
+  }
+  return best;
+}
+
+// Inputs are packed into sets near the port, leaving a slot in each for a partial sum.
 void Placer::gather(const Scheduled& traffic, std::span<const Limb> inputs) {
-  gathered_.resize(inputs.size() * plan_.arrangement.unit_banks);
-  for (size_t s = 0; s < inputs.size(); ++s)
-    gathered(home_banks_[inputs[s].prime()], s) = inputs[s];
+  gathered_.resize(inputs.size() * units_[unit_].banks);
+  Tick ready = INT64_MAX;
+  for (size_t s = 0; s < inputs.size(); ++s) {
+    const uint32_t bank = source_bank(inputs[s]);
+    memory_.begin_bbop();
+    assemble(first_bank_ + bank, gathered(bank, s) = inputs[s], {});
+    ready = std::min(ready, held(inputs[s]).ready);
+  }
   if (!traffic.gathers()) return;
-  const Region region = plan_.landing_region();
-  const uint32_t per_set = std::min(plan_.grid.slots_per_set() - 1, 3U);
-  const auto sets = static_cast<uint32_t>((inputs.size() + per_set - 1) / per_set);
+  const auto count = static_cast<uint32_t>(inputs.size());
+  const uint32_t sets =
+      plan_.shape.spread != 0 ? 1 : divide_up(count, std::min(plan_.grid.slots_per_set() - 1, 3U));
+  const uint32_t first = landing_for(sets, divide_up(count, sets), ready);
   const auto land = [&](uint32_t input, uint32_t from, uint32_t to) {
-    const uint32_t set = region.count - 1 - (landings_ + input / per_set) % region.count;
-    Wish wish{.region = region, .slots = 2};
-    if (memory_.free_in(first_bank_ + to, set) > 1) wish.near = set;
+    const uint32_t set = (first + input * sets / count) % plan_.grid.sets();
+    if (from == to && memory_.set_of(held(gathered(to, input))) == set) return;
+    Wish wish{.region = {0, plan_.landing_sets()}, .slots = 2};
+    if (memory_.free_in(first_bank_ + to, set) > 1) wish.only = set;
     gathered(to, input) = copy(gathered(from, input), first_bank_ + from, first_bank_ + to, wish);
   };
-  for (uint32_t s = 0; inputs.size() > 1 && s < inputs.size(); ++s) {
-    land(s, home_banks_[inputs[s].prime()], home_banks_[inputs[s].prime()]);
-  }
+  for (uint32_t s = 0; count > 1 && s < count; ++s)
+    land(s, source_bank(inputs[s]), source_bank(inputs[s]));
   for (const Hop& hop : traffic.hops) land(hop.limb, hop.from, hop.to);
-  landings_ += sets;
 }
 
 // The products are summed within each set, and the sets' sums in an adder tree over the MDLs.
@@ -73,7 +105,7 @@ Limb Placer::sum_in_bank(const Conversion& conversion, size_t target, uint32_t b
       continue;
     }
     Held& result = held(sums.emplace_back(fresh(prime)));
-    room ? memory_.take(result, machine_bank, set_of(input))
+    room ? memory_.take(result, machine_bank, set_of(input), held(input).ready)
          : memory_.find(result, machine_bank, wish_for(prime, held(input).ready));
     run(bbop, result, held(input), nullptr);
   }
@@ -91,21 +123,25 @@ Limb Placer::sum_in_bank(const Conversion& conversion, size_t target, uint32_t b
 }
 
 void Placer::convert(const Conversion& conversion, std::span<const Limb> inputs, Limbs& outputs) {
-  const Scheduled& traffic = traffic_of(conversion, plan_.options.base_conversion);
+  const Scheduled& traffic = traffic_of(conversion, plan_.options.base_conversion, inputs);
   gather(traffic, inputs);
   const size_t first = outputs.size();
   outputs.resize(first + conversion.targets.size());
   // Each sum leaves for a set in which it can be transformed, and frees its slot for the next.
   const auto deliver = [&](size_t target, const Limb& sum, uint32_t from) {
     const Prime prime = conversion.targets[target];
-    Wish wish = wish_for(prime, 0);
-    wish.slots = 2;
-    wish.idle_set = true;
+    Wish wish = wish_to_transform(prime, 0);
+    if (first_bank_ + from == bank_of(prime) && plan_.shape.spread != 0 &&
+        memory_.set_of(held(sum)) == wish.table_set) {
+      outputs[first + target] = sum;
+      return;
+    }
+    wish.near = units_[unit_].sums[prime];
     Limb& output = outputs[first + target] = copy(sum, first_bank_ + from, bank_of(prime), wish);
-    memory_.keep_busy(held(output), held(output).ready + 3 * timetable_.fetch());
+    memory_.promise(held(output), held(output).ready + timetable_.transform());
   };
   for (size_t t = 0; traffic.gathers() && t < conversion.targets.size(); ++t) {
-    const uint32_t bank = home_banks_[conversion.targets[t]];
+    const uint32_t bank = home_of(conversion.targets[t]).bank;
     deliver(t, sum_in_bank(conversion, t, bank, traffic.inputs[bank]), bank);
   }
   for (size_t i = 0; !traffic.gathers() && i < traffic.hops.size(); ++i) {
@@ -122,18 +158,17 @@ void Placer::convert(const Conversion& conversion, std::span<const Limb> inputs,
 }
 
 void Placer::change_modulus(const Conversion& conversion, const Limb& input, Limbs& outputs) {
-  gather(traffic_of(conversion, "gather"), {&input, 1});
+  gather(traffic_of(conversion, "gather", {&input, 1}), {&input, 1});
   for (const Prime target : conversion.targets) {
-    const Limb& source = gathered(home_banks_[target], 0);
+    const Limb& source = gathered(home_of(target).bank, 0);
     memory_.begin_bbop();
     assemble(bank_of(target), source, {});
-    Wish wish = wish_for(target, held(source).ready);
-    wish.slots = 2;
-    wish.idle_set = true;
+    const Wish wish = wish_to_transform(target, held(source).ready);
     Held& output = held(outputs.emplace_back(fresh(target)));
     memory_.find(output, bank_of(target), wish);
-    run({.op = Opcode::mod_change, .imm = plan_.program.moduli[input.prime()]}, output,
+    run({.op = Opcode::mod_change, .imm = plan_.program.modulus(input.prime())}, output,
         held(source), nullptr);
+    memory_.promise(output, output.ready + timetable_.transform());
   }
   gathered_.clear();
 }

@@ -16,12 +16,36 @@ void Placer::assemble(uint32_t bank, const Limb& a, const Limb& b) {
     Wish wish = wish_for(limb->prime(), held(*limb).ready);
     if (*other && held(*other).bank == bank) wish.near = memory_.set_of(held(*other));
     memory_.bring(held(*limb), bank, wish);
-    if (held(*limb).parked) borrowed_.push_back(*limb);
+    if (held(*limb).stored && plan_.arrangement.parks_inputs) borrowed_.push_back(*limb);
   }
 }
 
+bool Placer::dies(const Limb& limb) {
+  Held& state = held(limb);
+  if (state.references != 1) return false;
+  if (state.stored) {
+    state.stored = {};
+    state.home = nowhere;
+  }
+  return !state.is_constant();
+}
+
+void Placer::booked_until(Tick end) {
+  step_end_ = std::max(step_end_, end);
+  units_[unit_].clock = std::max(units_[unit_].clock, end);
+  load_ahead();
+}
+
+Wish Placer::wish_to_transform(Prime prime, Tick ready) const {
+  Wish wish = wish_for(prime, ready);
+  wish.slots = 2;
+  wish.transformed = true;
+  wish.table_set = plan_.grid.set_of(plan_.grid.slot_of(home_of(prime).tables[0]));
+  return wish;
+}
+
 void Placer::run(Bbop bbop, Held& dst, Held& a, Held* b) {
-  bbop.log_n = static_cast<uint8_t>(plan_.program.log_n);
+  bbop.log_n = plan_.shape.field();
   if (isa::has_modulus(bbop.op)) bbop.modulus = plan_.program.moduli[dst.prime];
   bbop.dst = memory_.address(dst);
   bbop.a = memory_.address(a);
@@ -31,9 +55,7 @@ void Placer::run(Bbop bbop, Held& dst, Held& a, Held* b) {
   a.read_until = std::max(a.read_until, end);
   if (b != nullptr) b->read_until = std::max(b->read_until, end);
   dst.ready = end;
-  memory_.keep_busy(dst, end);
-  units_[unit_].clock = std::max(units_[unit_].clock, end);
-  load_ahead();
+  booked_until(end);
 }
 
 // Takes over a dying operand, or else gives a new limb a slot.
@@ -95,6 +117,7 @@ Limb Placer::mac(Limb sum, Limb a, Limb b) {
     Limb product = binary(Opcode::mul, std::move(a), std::move(b), 0);
     return binary(Opcode::add, std::move(sum), std::move(product), 0);
   }
+  units_[unit_].sums[sum.prime()] = set;
   run({.op = Opcode::mac}, held(sum), held(a), &held(b));
   return sum;
 }
@@ -106,8 +129,7 @@ Limb Placer::copy(const Limb& limb, uint32_t from_bank, uint32_t bank, Wish wish
   wish.ready = held(limb).ready;
   memory_.find(held(result), bank, wish);
   memory_.copy(held(limb), held(result));
-  units_[unit_].clock = std::max(units_[unit_].clock, held(result).ready);
-  load_ahead();
+  booked_until(held(result).ready);
   return result;
 }
 
@@ -119,31 +141,35 @@ void Placer::spread(Limb& limb) {
   assemble(bank, limb, {});
   const Held& state = held(limb);
   const uint32_t set = memory_.set_of(state);
-  Wish wish = wish_for(limb.prime(), state.ready);
-  wish.slots = 2;
-  wish.idle_set = true;
-  const Tick patience = 3 * timetable_.fetch();
-  const bool suits =
-      memory_.free_in(bank, set) > 0 && memory_.busy_until(bank, set) <= state.ready + patience;
+  const Wish wish = wish_to_transform(limb.prime(), state.ready);
   if (!dies(limb)) {
     limb = copy(limb, bank, bank, wish);
-  } else if (!suits) {
-    const uint32_t other = memory_.best_set(bank, wish);
-    const bool better =
-        other != nowhere && memory_.free_in(bank, other) > 1 &&
-        (memory_.free_in(bank, set) == 0 ||
-         memory_.busy_until(bank, other) + patience < memory_.busy_until(bank, set));
-    if (better) memory_.move(held(limb), bank, other);
+    return;
   }
+  // When it could start in a set, with a copy of the table if it needs one.
+  const auto start_in = [&](uint32_t other, uint32_t slots) {
+    slots += other == wish.table_set ? 0 : 1;
+    if (memory_.free_in(bank, other) < slots) return state.ready + 4 * timetable_.transform();
+    const Tick ready =
+        slots == 0 ? state.ready : std::max(state.ready, memory_.free_from(bank, other, slots));
+    return memory_.idle_from(bank, other, ready);
+  };
+  if (plan_.grid.sets() == 1) return;
+  const Tick patience = 3 * timetable_.fetch();
+  const Tick here = start_in(set, 0);
+  if (here <= state.ready + patience) return;
+  const uint32_t other = memory_.best_set(bank, wish);
+  if (other != nowhere && start_in(other, 1) + patience < here)
+    memory_.move(held(limb), bank, other);
 }
 
 void Placer::transform(Opcode op, std::span<Limb> limbs, std::span<const uint64_t> factors) {
-  landings_ = 0;
   for (size_t i = 0; i < limbs.size(); ++i) {
+    if (held(limbs[i]).bank != nowhere) memory_.promise(held(limbs[i]), 0);
     spread(limbs[i]);
     Held& limb = held(limbs[i]);
-    const isa::RowAddress table = plan_.homes.tables[unit_][limb.prime].address +
-                                  (op == Opcode::intt ? isa::twiddle_table::rows : 0);
+    const isa::RowAddress table =
+        home_of(limb.prime).tables[op == Opcode::intt ? 1 : 0] + units_[unit_].offset;
     const auto with = [&](isa::RowAddress address, Tick ready) {
       limb.ready = std::max(limb.ready, ready);
       run({.op = op, .b = address, .imm = factors[i]}, limb, limb, nullptr);
@@ -155,7 +181,7 @@ void Placer::transform(Opcode op, std::span<Limb> limbs, std::span<const uint64_
         memory_.free_in(limb.bank, set) == 0) {
       with(table, 0);
     } else {
-      memory_.with_table(limb.bank, set, table, with);
+      memory_.with_table(limb.bank, set, table, limb.ready, with);
     }
   }
 }

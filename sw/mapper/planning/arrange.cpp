@@ -3,18 +3,13 @@
 #include <fmt/core.h>
 
 #include <map>
-#include <optional>
 #include <utility>
 
 #include "fhemem/support/error.hpp"
-#include "fhemem/sw/mapper/strategies/strategy.hpp"
+#include "fhemem/sw/mapper/sort_by.hpp"
 
 namespace fhemem::mapper {
 namespace {
-
-constexpr uint32_t divide_up(uint64_t a, uint64_t b) {
-  return static_cast<uint32_t>((a + b - 1) / b);
-}
 
 // Pipelines are alike only if they lie alike in their chains and pseudo-channels.
 uint32_t aligned(uint32_t banks) {
@@ -26,19 +21,19 @@ class Search {
  public:
   explicit Search(const Problem& problem) : p_(problem), banks_(problem.geometry.banks()) {}
 
-  Arrangement run() {
-    const Strategy& strategy = find(strategies(), p_.options.strategy);
+  std::vector<Arrangement> run(const Proposer& propose) {
     for (const uint32_t unit_banks : unit_sizes()) {
       for (const bool parks_inputs : {false, true}) {
         const StageCutter cutter(p_, unit_banks, parks_inputs);
         if (parks_inputs && 2 * input_limbs() < cutter.room()) break;
-        for (Candidate& candidate : strategy.propose(p_, cutter)) {
+        for (Candidate& candidate : propose(cutter)) {
           consider(cutter, std::move(candidate));
         }
       }
     }
-    if (!best_) too_big();
-    return std::move(*best_);
+    if (found_.empty()) too_big();
+    sort_by(found_, &Arrangement::estimated_interval_cycles);
+    return std::move(found_);
   }
 
  private:
@@ -55,7 +50,9 @@ class Search {
     std::vector<uint32_t> sizes = {options.banks != 0 ? std::min(options.banks, p_.primes()) : 1};
     while (options.banks == 0 && sizes.back() < p_.primes() && 2 * sizes.back() <= banks_)
       sizes.push_back(2 * sizes.back());
-    const auto least = [&](uint32_t size) { return divide_up(p_.primes(), size) + bbop_slots; };
+    const auto least = [&](uint32_t size) {
+      return divide_up(p_.primes(), size) * p_.table_slots() + bbop_slots;
+    };
     const uint32_t largest = sizes.back();
     std::erase_if(sizes, [&](uint32_t size) { return least(size) > p_.grid.slots(); });
     if (!sizes.empty()) return sizes;
@@ -70,26 +67,27 @@ class Search {
     const uint32_t batch = a.batch = candidate.batch;
     a.stages = std::move(candidate.stages);
     a.units = std::min(candidate.units, static_cast<uint32_t>(a.stages.size()));
+    Pool unit{.banks = a.unit_banks, .primes = std::vector<Prime>(p_.primes())};
+    std::iota(unit.primes.begin(), unit.primes.end(), Prime{0});
+    a.pools.assign(a.units, unit);
+    a.place_pools();
     const uint64_t overflow = keep_constants(cutter, a);
     const uint64_t parked =
         a.parks_inputs ? input_limbs() * (a.streams() ? std::max(a.units, batch) : batch) : 0;
     if (!lay_out(a, overflow + parked, candidate.data_banks)) return;
     estimate(cutter, a, overflow);
-    const double score = a.estimated_interval_cycles * candidate.least_gain;
-    if (best_ && score >= best_score_) return;
-    best_ = std::move(a);
-    best_score_ = score;
+    found_.push_back(std::move(a));
   }
 
   // Chooses the constants that stay in units. Returns the working limbs that find no room there.
   uint64_t keep_constants(const StageCutter& cutter, Arrangement& a) const {
-    a.resident.resize(a.units);
     a.in_data_memory.resize(p_.program.constants.size());
     uint64_t widest_cut = 0;
     uint64_t most_working = 0;
     uint64_t overflow = 0;
     for (uint32_t s = 0; s < a.stages.size(); ++s) {
       Stage& stage = a.stages[s];
+      stage.pool = s % a.units;
       widest_cut = std::max<uint64_t>(
           {widest_cut, cutter.live_before(stage.first), cutter.live_before(stage.end)});
       most_working = std::max<uint64_t>(most_working, stage.working);
@@ -98,7 +96,7 @@ class Search {
                                          : stage.working + cutter.live_before(stage.end);
       const uint64_t spare =
           a.rounds() > 1 ? 0 : cutter.room() - std::min<uint64_t>(cutter.room(), work);
-      keep_most_used(cutter, stage, spare, a.resident[s % a.units], a.in_data_memory);
+      keep_most_used(cutter, stage, spare, a.pools[stage.pool].resident, a.in_data_memory);
       overflow += work - std::min<uint64_t>(work, cutter.room());
     }
     if (a.streams())
@@ -109,7 +107,7 @@ class Search {
   }
 
   void keep_most_used(const StageCutter& cutter, Stage& stage, uint64_t spare,
-                      std::vector<uint32_t>& resident, std::vector<bool>& in_data_memory) const {
+                      std::vector<Resident>& resident, std::vector<bool>& in_data_memory) const {
     const auto steps = std::span(p_.program.steps).subspan(stage.first, stage.end - stage.first);
     stage.loaded = stage.constants;
     if (stage.constant_room > spare) spare -= std::min<uint64_t>(spare, stage.largest_constant);
@@ -129,7 +127,7 @@ class Search {
       }
       spare -= cutter.room_for(group);
       stage.loaded -= p_.limbs_of(group);
-      resident.push_back(group);
+      resident.push_back({group});
     }
   }
 
@@ -138,7 +136,7 @@ class Search {
     for (uint32_t group = 0; group < a.in_data_memory.size(); ++group) {
       a.data_limbs += a.in_data_memory[group] ? p_.limbs_of(group) : 0;
     }
-    const uint32_t compute_banks = a.units * a.unit_banks;
+    const uint32_t compute_banks = a.compute_banks;
     const uint32_t data_banks = divide_up(a.data_limbs, p_.grid.slots());
     const uint32_t needed = compute_banks + data_banks + divide_up(overflow, p_.grid.slots());
     if (needed < shortfall_.banks) shortfall_ = {needed, compute_banks, a.data_limbs, overflow};
@@ -194,9 +192,10 @@ class Search {
     if (!a.streams())
       cycles *= 1 + (a.units - 1.0) / (a.rounds() * inputs);  // filling and draining
     const double data_channels = std::max(1U, divide_up(a.data_banks, isa::banks_per_channel));
-    cycles =
-        std::max(cycles, loaded * static_cast<double>(p_.costs.between_channels()) / data_channels);
-    a.estimated_interval_cycles = cycles / inputs / a.pipelines;
+    const double loading =
+        loaded * static_cast<double>(p_.costs.between_channels()) / data_channels;
+    a.least_interval_cycles = loading / inputs / a.pipelines;
+    a.estimated_interval_cycles = std::max(cycles, loading) / inputs / a.pipelines;
   }
 
   std::string size_text(uint64_t limbs) const {
@@ -219,8 +218,7 @@ class Search {
 
   const Problem& p_;
   uint32_t banks_;
-  std::optional<Arrangement> best_;
-  double best_score_ = 0;
+  std::vector<Arrangement> found_;
   struct {
     uint32_t banks = UINT32_MAX;
     uint32_t compute_banks = 0;
@@ -231,6 +229,8 @@ class Search {
 
 }  // namespace
 
-Arrangement arrange(const Problem& problem) { return Search(problem).run(); }
+std::vector<Arrangement> arrange(const Problem& problem, const Proposer& propose) {
+  return Search(problem).run(propose);
+}
 
 }  // namespace fhemem::mapper

@@ -1,14 +1,22 @@
 #pragma once
 
-#include "fhemem/sw/mapper/planning/plan.hpp"
+#include "fhemem/sw/mapper/planning/stages.hpp"
 
+// Arrangements whose units take their stages in rounds.
 namespace fhemem::mapper {
 
-// What one bbop can need in a bank: three operands and a result.
-constexpr uint32_t bbop_slots = 4;
+// One way to run a program on a pipeline.
+struct Candidate {
+  std::vector<Stage> stages;
+  uint32_t units = 1;  // of which it gets no more than it has stages
+  uint32_t batch = 1;
+  uint32_t data_banks = 0;  // for the data memory to have at least, if there is one
+};
 
-// Tries sizes of unit, pipeline and batch, and returns the one with the least estimated interval.
-// Throws an InputError if none fits the memory.
-Arrangement arrange(const Problem& problem);
+using Proposer = std::function<std::vector<Candidate>(const StageCutter&)>;
+
+// Asks for candidates with each size of unit, and gives them their banks and constants. Returns
+// those that fit the memory, by their rough interval. Throws an InputError if there is none.
+std::vector<Arrangement> arrange(const Problem& problem, const Proposer& propose);
 
 }  // namespace fhemem::mapper

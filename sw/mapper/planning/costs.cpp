@@ -1,6 +1,6 @@
 #include "fhemem/sw/mapper/planning/costs.hpp"
 
-#include <algorithm>
+#include <bit>
 
 #include "fhemem/isa/twiddle_table.hpp"
 
@@ -8,35 +8,55 @@ namespace fhemem::mapper {
 
 using isa::Opcode;
 
-Costs::Costs(const LimbProgram& program, const isa::Geometry& geometry, const Options& options) {
-  const isa::LimbShape shape{program.log_n};
-  const auto phases = [&](Opcode op, isa::RowAddress a, uint64_t imm) {
-    const isa::Bbop bbop{.op = op,
-                         .log_n = static_cast<uint8_t>(program.log_n),
-                         .a = a,
-                         .b = isa::has_second_source(op) ? 32U : 0U,
-                         .modulus = isa::has_modulus(op) ? program.moduli[0] : 0,
-                         .imm = imm};
-    return options.phase_cycles ? options.phase_cycles(bbop) : std::vector<int64_t>{100};
-  };
-  const isa::RowAddress next_set = geometry.address(0, shape.subarrays(), 0);
-  sum = phases(Opcode::add, 0, 0)[0];
-  product = phases(Opcode::mul, 0, 0)[0];
-  fetch = std::max<int64_t>(1, phases(Opcode::add, next_set, 0)[0] - sum);
-  automorphism = phases(Opcode::automorph, next_set, 5)[0];
-  copy = phases(Opcode::move, next_set, 0)[0];
-  table_copy = phases(Opcode::move, next_set, isa::twiddle_table::rows)[0];
-  const std::vector<int64_t> ntt = phases(Opcode::ntt, 0, 1);
-  transform = {ntt[0], ntt.size() == 3 ? ntt[1] : 0, ntt.size() > 1 ? ntt.back() : 0};
+Costs::Costs(const LimbProgram& program, isa::LimbShape shape, const isa::Geometry& geometry,
+             PhaseCycles ask_machine)
+    : ask_(std::move(ask_machine)), shape_(shape), next_set_(another_limb(geometry, shape)) {
+  for (const uint64_t modulus : program.moduli) moduli_[std::bit_width(modulus)] = modulus;
+  const uint64_t q = program.moduli[0];
+  product = of(Opcode::mul, q)[0];
+  for (const int64_t phase : of(Opcode::ntt, q)) transform += phase;
+  fetch = std::max<int64_t>(1, ask(Opcode::add, q, next_set_, 0)[0] - of(Opcode::add, q)[0]);
+  copy = ask(Opcode::move, 0, next_set_, 0)[0];
+  table_copy = ask(Opcode::move, 0, next_set_, isa::twiddle_table::rows_of(shape))[0];
 
   // A route that this machine lacks costs as much as the one before it.
   const isa::ByRoute<uint32_t> banks = {1, 2, isa::banks_per_channel,
                                         geometry.banks() / geometry.stacks};
   for (size_t route = 0; route < banks.size(); ++route) {
     transfer[route] = banks[route] < geometry.banks()
-                          ? phases(Opcode::move, geometry.address(banks[route], 0, 0), 0)[0]
+                          ? ask(Opcode::move, 0, geometry.address(banks[route], 0, 0), 0)[0]
                           : transfer[route - 1];
   }
+  cycles_per_tick_ =
+      shape.spread != 0 ? std::max(transfer[0] / 8, transform / longest_cost + 1) : (copy + 3) / 4;
+}
+
+Costs::Phases Costs::ask(Opcode op, uint64_t modulus, isa::RowAddress a, uint64_t imm) const {
+  if (!ask_) return {100, 0, 0};
+  const std::vector<int64_t> phases = ask_({.op = op,
+                                            .log_n = shape_.field(),
+                                            .a = a,
+                                            .b = isa::has_second_source(op) ? 32U : 0U,
+                                            .modulus = modulus,
+                                            .imm = imm});
+  return {phases[0], phases.size() == 3 ? phases[1] : 0, phases.size() > 1 ? phases.back() : 0};
+}
+
+const Costs::Phases& Costs::of(Opcode op, uint64_t modulus) const {
+  modulus = moduli_[std::bit_width(modulus)];
+  const auto [known, is_new] = known_.try_emplace({op, modulus});
+  if (!is_new) return known->second;
+  if (op == Opcode::intt && shape_.spread == 0) {
+    const Phases& forward = of(Opcode::ntt, modulus);
+    return known->second = {forward[2], forward[1], forward[0]};
+  }
+  using enum isa::Immediate;
+  const isa::Immediate imm = isa::info(op).imm;
+  return known->second = ask(op, modulus, imm == galois_element ? next_set_ : 0,
+                             imm == unused           ? 0
+                             : imm == source_modulus ? wide_modulus
+                             : imm == galois_element ? 5
+                                                     : 1);
 }
 
 }  // namespace fhemem::mapper

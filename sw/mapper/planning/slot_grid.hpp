@@ -9,13 +9,14 @@
 
 namespace fhemem::mapper {
 
-// How a bank is cut into slots, each of which holds a limb or a prime's two twiddle tables. Slots
-// are numbered set by set.
+// How a bank is cut into slots, each of which holds a limb or a prime's two twiddle tables. Those
+// of a spread limb take a slot each. Slots are numbered set by set.
 class SlotGrid {
  public:
   // Only the first `limit` slots of a bank are used, or all if it is 0.
   SlotGrid(const isa::Geometry& geometry, isa::LimbShape shape, uint32_t limit)
-      : rows_per_slot_(std::max(shape.rows(), 2 * isa::twiddle_table::rows)),
+      : rows_per_slot_(
+            std::max(shape.rows(), shape.spread != 0 ? 1 : 2 * isa::twiddle_table::rows)),
         rows_per_set_(shape.subarrays() * geometry.rows_per_subarray()),
         subarrays_(shape.subarrays()),
         log_slots_per_set_(std::countr_zero(geometry.rows_per_subarray() / rows_per_slot_)),
@@ -24,7 +25,8 @@ class SlotGrid {
 
   uint32_t slots() const { return slots_; }
   uint32_t sets() const { return set_of(slots_ - 1) + 1; }
-  uint32_t slots_per_set() const { return 1U << log_slots_per_set_; }  // at most 32
+  uint32_t slots_per_set() const { return 1U << log_slots_per_set_; }
+  uint32_t rows_per_slot() const { return rows_per_slot_; }
   uint64_t bytes_per_slot() const {
     return uint64_t{rows_per_slot_} * subarrays_ * isa::bytes_per_row;
   }

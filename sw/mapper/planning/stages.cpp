@@ -3,8 +3,6 @@
 #include <limits>
 #include <utility>
 
-#include "fhemem/sw/mapper/planning/arrange.hpp"
-
 namespace fhemem::mapper {
 
 StageCutter::StageCutter(const Problem& problem, uint32_t unit_banks, bool parks_inputs)
@@ -14,17 +12,18 @@ StageCutter::StageCutter(const Problem& problem, uint32_t unit_banks, bool parks
                                        problem.costs.between_channels())),
       read_by_(problem.program.constants.size()) {
   for (const ConstantGroup& group : problem.program.constants) {
-    const auto in_first_bank =
-        std::ranges::count(group.primes, 0) * std::min(unit_banks, problem.primes());
-    constant_room_.push_back(static_cast<uint32_t>(
-        std::max(std::ssize(group.primes), std::min(in_first_bank, 4 * std::ssize(group.primes)))));
+    const auto in_first_bank = std::ranges::count_if(
+        group.primes, [&](Prime prime) { return prime != wide_prime && prime % unit_banks == 0; });
+    constant_room_.push_back(static_cast<uint32_t>(std::clamp(
+        in_first_bank * unit_banks, std::ssize(group.primes), 4 * std::ssize(group.primes))));
   }
   // The widest conversion has no more inputs than a step broadcasts, or than there are primes.
   uint32_t gathered = 0;
   for (const Step& step : problem.program.steps)
     gathered = std::max<uint32_t>(gathered, step.broadcasts);
   gathered = std::min(gathered / 2, problem.primes());
-  const int64_t kept = problem.primes() + int64_t{unit_banks} * (bbop_slots + gathered / 2);
+  const int64_t kept = int64_t{problem.primes()} * problem.table_slots() +
+                       int64_t{unit_banks} * (bbop_slots + gathered / 2);
   room_ = static_cast<uint32_t>(
       std::max<int64_t>(0, int64_t{unit_banks} * problem.grid.slots() - kept));
 }
@@ -48,14 +47,7 @@ void StageCutter::extend(Stage& stage, uint32_t stamp) const {
                            std::max(blank_.held(step.live),
                                     polynomials * std::min(banks, isa::banks_per_pseudo_channel)) +
                                step.scratch);
-  // A bank passes each broadcast limb on, and its MDLs let about three other bbops overlap.
-  const Costs& costs = problem_.costs;
-  const int64_t hops = std::min(banks - 1, 2U);
-  const auto waits = step.broadcasts * hops * costs.over(isa::Route::chain) +
-                     step.transform_rounds * costs.whole_transform();
-  stage.compute_cycles +=
-      static_cast<double>(waits) +
-      static_cast<double>(step.limb_operations * (costs.product + costs.fetch)) / (3.0 * banks);
+  stage.compute_cycles += problem_.rough_cycles(step, banks);
 }
 
 double StageCutter::cycles_alone(const Stage& stage) const {

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "fhemem/sw/mapper/planning/plan.hpp"
+#include "fhemem/sw/mapper/planning/arrangement.hpp"
+#include "fhemem/sw/mapper/planning/problem.hpp"
 
 namespace fhemem::mapper {
 

@@ -1,3 +1,4 @@
+#include "fhemem/sw/mapper/planning/arrange.hpp"
 #include "fhemem/sw/mapper/policy_instance.hpp"
 #include "fhemem/sw/mapper/strategies/strategy.hpp"
 
@@ -5,7 +6,12 @@ namespace fhemem::mapper {
 
 // As many stages as units. Constants that do not fit beside their stage are loaded for each input.
 class Naive final : public Strategy {
-  std::vector<Candidate> propose(const Problem& problem, const StageCutter& cutter) const override {
+  std::vector<Arrangement> propose(const Problem& problem) const override {
+    return {arrange(problem,
+                    [&](const StageCutter& cutter) { return candidates(problem, cutter); })[0]};
+  }
+
+  static std::vector<Candidate> candidates(const Problem& problem, const StageCutter& cutter) {
     const Options& options = problem.options;
     const uint32_t batch = std::max(options.batch, 1U);
     if (options.units != 0) return {{cutter.even(options.units), options.units, batch}};

@@ -67,7 +67,7 @@ class Reader {
           fmt::format("the program passes the limit of {} operations", context_.limits.operations));
     }
     if (statement.verb == "vector") {
-      values_.emplace_back(tracer_.vector(vector(statement)));
+      values_.emplace_back(vector(statement));
     } else {
       const Value value = operation(static_cast<OpKind>(form), statement);
       check(value);
@@ -142,13 +142,15 @@ class Reader {
     return store_->slots(statement, tracer_.parameters().slots());
   }
 
-  trace::Generator vector(const Statement& statement) const {
-    if (trace::Generator generator = stored(statement)) return generator;
-    return [file = context_.name]() -> Slots {
+  trace::Vector vector(const Statement& statement) {
+    if (const trace::Generator generator = stored(statement))
+      return tracer_.vector(generator, trace::bound_of(generator()));
+    const auto missing = [file = context_.name]() -> Slots {
       throw InputError(file +
                        ": the program was written without its plaintexts, so it can be timed but "
                        "not computed; run it with --no-data, or compile it again with --data");
     };
+    return tracer_.vector(missing, 1);
   }
 
   static std::string port(const Statement& statement, std::string_view otherwise,
