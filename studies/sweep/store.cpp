@@ -17,8 +17,8 @@ namespace fs = std::filesystem;
 namespace json = boost::json;
 
 constexpr const char* plan_file = "sweep.json";
-const std::vector<std::string> written_files = {plan_file, "results.csv", "commands.txt",
-                                                "slurm.sh"};
+const std::vector<std::string> written_files = {plan_file, "results.csv", "results.html",
+                                                "commands.txt", "slurm.sh"};
 
 constexpr size_t max_file_bytes = size_t{1} << 26;
 

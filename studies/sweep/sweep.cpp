@@ -10,6 +10,7 @@
 
 #include "fhemem/platform/scenario/resolve.hpp"
 #include "fhemem/studies/sweep/fingerprint.hpp"
+#include "fhemem/studies/sweep/results_page.hpp"
 #include "fhemem/studies/sweep/scripts.hpp"
 #include "fhemem/studies/sweep/worker.hpp"
 #include "fhemem/support/atomic_file.hpp"
@@ -31,12 +32,17 @@ std::string scenario_file(const platform::Scenario& scenario, const std::string&
   return toml;
 }
 
+void save_results(const Store& store, const std::vector<Result>& results) {
+  store.save("results.csv", to_csv(results));
+  store.save("results.html", results_page(results));
+}
+
 void collect(const Store& store, std::vector<Result>& results) {
   for (Result& result : results) {
     store.load_outcome(result);
     result.reused = !result.report.empty();
   }
-  store.save("results.csv", to_csv(results));
+  save_results(store, results);
 }
 
 // Checks all that can be checked, and only then takes and writes the folder.
@@ -65,7 +71,8 @@ std::vector<Result> lay_out(const std::vector<Point>& points, const Options& opt
 
   store.claim();
   // A table of other settings must not outlive its plan.
-  std::filesystem::remove(store.folder() / "results.csv");
+  for (const char* name : {"results.csv", "results.html"})
+    std::filesystem::remove(store.folder() / name);
   store.save_plan(results, build);
   for (const auto& [id, toml] : files) store.save_scenario(id, toml);
   store.save("commands.txt", commands);
@@ -118,10 +125,10 @@ std::vector<Result> run(const std::vector<Point>& points, const Options& options
       row = result;
       row.labels = std::move(labels);
     }
-    // The table is kept up to date, but takes no more than a twentieth of the time.
+    // The table and the page are kept up to date, but take no more than a twentieth of the time.
     const Clock::time_point now = Clock::now();
     if (++ended == to_run.size() || now >= next_table) {
-      store.save("results.csv", to_csv(results));
+      save_results(store, results);
       next_table = now + 20 * (Clock::now() - now);
     }
     if (options.on_result) options.on_result(result, ended, to_run.size());

@@ -33,9 +33,9 @@ struct Options {
   std::function<void(const Result&, size_t ended, size_t total)> on_result;
 };
 
-// The first three give a result for each point, in order, and write them as results.csv. They throw
-// an InputError if another sweep holds the folder. A point that fails is a result, not an
-// exception.
+// The first three give a result for each point, in order, and write them as results.csv and
+// results.html. They throw an InputError if another sweep holds the folder. A point that fails is a
+// result, not an exception.
 
 // Runs the points that have no report yet.
 std::vector<Result> run(const std::vector<Point>& points, const Options& options);
