@@ -33,7 +33,7 @@ include(cmake/Scenarios.cmake)
 
 # The layers, lowest first. A layer sees only the headers of those that it names.
 fhemem_layer(support PUBLIC fmt::fmt Threads::Threads)
-fhemem_layer(arith PUBLIC fhemem::support)
+fhemem_layer(arith PUBLIC fhemem::support PRIVATE OpenSSL::Crypto)
 fhemem_layer(isa PUBLIC fhemem::arith)
 fhemem_layer(sw/io PUBLIC fhemem::support PRIVATE ZLIB::ZLIB)
 fhemem_layer(sw/ckks PUBLIC fhemem::arith PRIVATE OpenSSL::Crypto)

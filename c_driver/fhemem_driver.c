@@ -11,8 +11,10 @@ static void write_word(const struct fhemem_memory* memory, uint64_t address, uin
   memory->bus.write(memory->bus.context, address, value);
 }
 
+static uint32_t in_page(uint32_t row_address) { return row_address % (1u << FHEMEM_PAGE_SHIFT); }
+
 static uint32_t channel_of(uint32_t row_address) {
-  return row_address / (FHEMEM_ROWS_PER_BANK * FHEMEM_BANKS_PER_CHANNEL);
+  return in_page(row_address) / (FHEMEM_ROWS_PER_BANK * FHEMEM_BANKS_PER_CHANNEL);
 }
 
 enum fhemem_status fhemem_open(struct fhemem_memory* memory, const struct fhemem_bus* bus) {
@@ -22,6 +24,7 @@ enum fhemem_status fhemem_open(struct fhemem_memory* memory, const struct fhemem
   memory->bus.wait_for_interrupt = bus->wait_for_interrupt;
   memory->bus.context = bus->context;
   memory->channels = memory->rows_per_subarray = memory->error = memory->error_channel = 0;
+  memory->pages = 0;
   if (read_word(memory, FHEMEM_REG_BASE + FHEMEM_SYSTEM_ID) != FHEMEM_ID_VALUE) {
     return FHEMEM_NO_DEVICE;
   }
@@ -31,6 +34,7 @@ enum fhemem_status fhemem_open(struct fhemem_memory* memory, const struct fhemem
   if (channels == 0 || channels > FHEMEM_MAX_CHANNELS || aspect_ratio == 0) return FHEMEM_NO_DEVICE;
   memory->channels = channels;
   memory->rows_per_subarray = 512 / aspect_ratio;
+  memory->pages = (geometry >> 28) + 1;
 
   const uint64_t both = FHEMEM_IRQ_COMPLETION | FHEMEM_IRQ_ERROR;
   for (uint32_t channel = 0; channel < channels; ++channel) {
@@ -45,12 +49,18 @@ enum fhemem_status fhemem_open(struct fhemem_memory* memory, const struct fhemem
 
 uint32_t fhemem_row_address(const struct fhemem_memory* memory, uint32_t bank, uint32_t subarray,
                             uint32_t row) {
-  return bank * FHEMEM_ROWS_PER_BANK + subarray * memory->rows_per_subarray + row;
+  const uint32_t page = memory->pages > 1 ? row / memory->rows_per_subarray : 0;
+  return (page << FHEMEM_PAGE_SHIFT) + bank * FHEMEM_ROWS_PER_BANK +
+         (subarray - page) * memory->rows_per_subarray + row;
+}
+
+static uint64_t page_bytes(const struct fhemem_memory* memory) {
+  return (uint64_t)memory->channels * FHEMEM_BANKS_PER_CHANNEL * FHEMEM_ROWS_PER_BANK *
+         FHEMEM_ROW_BYTES;
 }
 
 static int in_storage(const struct fhemem_memory* memory, uint64_t address, uint64_t count) {
-  const uint64_t bytes = (uint64_t)memory->channels * FHEMEM_BANKS_PER_CHANNEL *
-                         FHEMEM_ROWS_PER_BANK * FHEMEM_ROW_BYTES;
+  const uint64_t bytes = page_bytes(memory) * memory->pages;
   return address % 8 == 0 && address <= bytes && count <= (bytes - address) / 8;
 }
 
@@ -72,6 +82,8 @@ enum fhemem_status fhemem_read(struct fhemem_memory* memory, uint64_t address, u
  * subarray y has the position ((c * rows + z) * subarrays + y) * 16 + x. */
 static enum fhemem_status copy_limb(struct fhemem_memory* memory, uint32_t first, unsigned log_n,
                                     const uint64_t* from, uint64_t* to) {
+  const uint32_t page = first >> FHEMEM_PAGE_SHIFT;
+  if (page >= memory->pages) return FHEMEM_BAD_ARGUMENT;
   if (log_n < 7 || log_n > 17 || channel_of(first) >= memory->channels) return FHEMEM_BAD_ARGUMENT;
   const uint32_t subarrays = log_n > 12 ? 1u << (log_n - 12) : 1;
   const uint32_t rows = (1u << (log_n - 7)) / subarrays;
@@ -79,7 +91,9 @@ static enum fhemem_status copy_limb(struct fhemem_memory* memory, uint32_t first
     return FHEMEM_BAD_ARGUMENT;
   }
   for (uint32_t y = 0; y < subarrays; ++y) {
-    uint64_t address = (uint64_t)(first + y * memory->rows_per_subarray) * FHEMEM_ROW_BYTES;
+    uint64_t address =
+        page * page_bytes(memory) +
+        (uint64_t)(in_page(first) + y * memory->rows_per_subarray) * FHEMEM_ROW_BYTES;
     for (uint32_t z = 0; z < rows; ++z) {
       for (uint32_t c = 0; c < COLUMNS; ++c, address += UINT64_C(8) * MATS) {
         const uint32_t position = ((c * rows + z) * subarrays + y) * MATS;

@@ -56,7 +56,8 @@ platform::Scenario scenario_for(const assembler::Program& program, const Argumen
        {fmt::format("hardware.stacks={}", g.stacks),
         fmt::format("hardware.channels_per_stack={}", g.channels_per_stack),
         fmt::format("hardware.aspect_ratio={}", g.aspect_ratio),
-        fmt::format("hardware.adder_width={}", g.adder_width), fmt::format("data={}", has_data)}) {
+        fmt::format("hardware.adder_width={}", g.adder_width),
+        fmt::format("hardware.bank_mib={}", g.bank_mib), fmt::format("data={}", has_data)}) {
     all.push_back(platform::parse_override(text, arguments.operands.front()));
   }
   all.insert(all.end(), arguments.overrides.begin(), arguments.overrides.end());

@@ -1,5 +1,6 @@
 #include "fhemem/arith/modular.hpp"
 #include "fhemem/isa/bbop.hpp"
+#include "fhemem/isa/links.hpp"
 #include "fhemem/isa/twiddle_table.hpp"
 
 namespace fhemem::isa {
@@ -18,6 +19,7 @@ bool has_legal_immediate(const Bbop& bbop, Immediate kind) {
   switch (kind) {
     case Immediate::unused:
     case Immediate::any:
+    case Immediate::seed:
       break;
     case Immediate::addend:
     case Immediate::factor:
@@ -33,6 +35,10 @@ bool has_legal_immediate(const Bbop& bbop, Immediate kind) {
       return bbop.imm != 0;
     case Immediate::bbops:
       return bbop.imm != 0 && bbop.imm <= max_list_bbops;
+    case Immediate::banks:
+      return bbop.imm % 2 == 1 && bbop.imm >> (banks_per_pseudo_channel -
+                                               bank_of(bbop.dst) % banks_per_pseudo_channel) ==
+                                      0;
   }
   return true;
 }
@@ -43,10 +49,11 @@ BbopError check_synchronisation(const Bbop& bbop, const Geometry& geometry) {
 }
 
 BbopError check_list(const Bbop& bbop, const Geometry& geometry, uint32_t channel) {
-  if (bank_of(bbop.a) >= geometry.banks()) return BbopError::address;
+  if (!geometry.holds(bbop.a)) return BbopError::address;
   if (channel_of(bbop.a) != channel) return BbopError::wrong_channel;
   if (!has_legal_immediate(bbop, info(bbop.op).imm)) return BbopError::immediate;
-  const uint64_t last_row = geometry.row_of(bbop.a) + (bbop.imm * bbop_bytes - 1) / bytes_per_row;
+  const uint64_t last_row =
+      geometry.row_of(in_page(bbop.a)) + (bbop.imm * bbop_bytes - 1) / bytes_per_row;
   return last_row < geometry.rows_per_subarray() ? BbopError::none : BbopError::list;
 }
 
@@ -61,7 +68,7 @@ BbopError check_numbers(const Bbop& bbop) {
 
 BbopError check_operand(RowAddress address, uint32_t rows, LimbShape shape,
                         const Geometry& geometry) {
-  if (bank_of(address) >= geometry.banks()) return BbopError::address;
+  if (!geometry.holds(address)) return BbopError::address;
   const bool aligned =
       (geometry.subarray_of(address) & (shape.subarrays() - 1)) == 0 && (address & (rows - 1)) == 0;
   return aligned ? BbopError::none : BbopError::alignment;
@@ -84,6 +91,10 @@ BbopError check_operands(const Bbop& bbop, const Geometry& geometry, uint32_t ch
   if (channel_of(bbop.dst) != channel && channel_of(bbop.a) != channel) {
     return BbopError::wrong_channel;
   }
+  if (row.imm == Immediate::banks) {
+    if (!in_one_pseudo_channel(bbop.a, bbop.dst)) return BbopError::different_banks;
+    if (transfer_of(bbop).reaches(bank_of(bbop.a))) return BbopError::overlap;
+  }
   const bool overlap = row.b == Operand::table
                            ? b < bbop.dst + rows && bbop.dst < b + b_rows
                            : row.dst == Operand::other_limb && bbop.a == bbop.dst;
@@ -97,7 +108,7 @@ std::string_view describe(BbopError error) {
     case BbopError::none:
       return "no error";
     case BbopError::opcode:
-      return "the opcode is unknown";
+      return "the opcode is unknown, or needs hardware that this machine lacks";
     case BbopError::ring_size:
       return "log_n is not between 7 and 17, or the limb cannot be spread so far";
     case BbopError::address:
@@ -107,7 +118,8 @@ std::string_view describe(BbopError error) {
     case BbopError::wrong_channel:
       return "the operands belong to another controller";
     case BbopError::different_banks:
-      return "the operands lie in different banks";
+      return "the operands lie in different banks, or those of a multicast in different "
+             "pseudo-channels";
     case BbopError::overlap:
       return "the result would overwrite an operand that is still needed";
     case BbopError::modulus:

@@ -138,7 +138,7 @@ void walk(Coder& coder, C& c) {
       coder.field(c.peer, 10);
       return coder.field(c.log_stride, 4);
     case Op::port:
-      return coder.field(c.mode, 1);
+      return coder.field(c.mode, 2);
     case Op::act:
       return coder.field(c.row, 9);
     case Op::pre:

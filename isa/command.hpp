@@ -6,6 +6,7 @@
 
 #include "fhemem/isa/adder.hpp"
 #include "fhemem/isa/geometry.hpp"
+#include "fhemem/isa/link_config.hpp"
 
 // The commands that a memory controller sends to a bank.
 namespace fhemem::isa {
@@ -54,8 +55,8 @@ enum class Switches : uint8_t {
 };
 constexpr uint8_t one_segment = 15;  // as a log_stride
 
-// What nmu_port does.
-enum class Direction : uint8_t { send, receive };
+// What nmu_port does. The third takes the next packet of the bank's generator.
+enum class Direction : uint8_t { send, receive, generate };
 
 // A decoded command. Fields that a command does not use keep their default values.
 struct Command {
@@ -86,6 +87,10 @@ struct Command {
   constexpr bool is_product() const {
     return op == Op::add && function() <= Function::multiply_all;
   }
+  // Whether its end depends on another bank.
+  constexpr bool awaits_packet() const {
+    return op == Op::port && direction() != Direction::generate;
+  }
   constexpr bool is_for_one_subarray() const {
     return op == Op::pst || (op == Op::hmov && pattern() == Pattern::affine);
   }
@@ -112,6 +117,18 @@ constexpr uint32_t nmu_cycles(const Command& command) {
   if (command.op == Op::pst) return cycles_per_word;
   const uint32_t transfers = command.is_for_one_subarray() ? mats_per_subarray : 1;
   return transfers * command.size * cycles_per_word;
+}
+
+// From a counter to its word: ten rounds of AES, and the product with the modulus.
+constexpr uint32_t generator_latency = 12;
+
+// The same on a machine that may have wider MDLs or a generator, for a set of so many subarrays.
+constexpr uint32_t nmu_cycles(const Command& command, const LinkConfig& widths,
+                              uint32_t subarrays) {
+  const auto over = [](uint32_t bits, uint32_t width) { return (bits + width - 1) / width; };
+  if (command.op == Op::vmov) return over(command.size * 64 * mats_per_subarray, widths.mdl_bits);
+  if (command.op != Op::port || command.awaits_packet()) return nmu_cycles(command);
+  return generator_latency + over(subarrays * bytes_per_row * 8, widths.port_bits);
 }
 
 std::string_view name(Op op);

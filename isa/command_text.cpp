@@ -71,7 +71,8 @@ std::string fields(const Command& c) {
     case Op::sw:
       return switch_fields(c);
     case Op::port:
-      return c.direction() == Direction::send ? "direction=send" : "direction=receive";
+      return fmt::format("direction={}",
+                         std::array{"send", "receive", "generate", "illegal"}[c.mode % 4]);
     case Op::act:
       return fmt::format("row={}", c.row);
     case Op::pre:

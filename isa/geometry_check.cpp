@@ -4,6 +4,7 @@
 
 #include <bit>
 
+#include "fhemem/isa/registers.hpp"
 #include "fhemem/support/error.hpp"
 
 namespace fhemem::isa {
@@ -23,6 +24,20 @@ void validate(const Geometry& geometry) {
   require_count("the number of channels in a stack", geometry.channels_per_stack, 16);
   require_doubling("the aspect ratio", geometry.aspect_ratio, 1);
   require_doubling("the adder width", geometry.adder_width, 1024);
+  if (geometry.bank_mib != 64 && geometry.bank_mib != 128 && geometry.bank_mib != 256) {
+    throw InputError(
+        fmt::format("a bank has {} MiB; it must have 64, 128 or 256", geometry.bank_mib));
+  }
+  if (geometry.pages() > geometry.aspect_ratio) {
+    throw InputError(fmt::format(
+        "banks of {} MiB need an aspect ratio of at least {}, since a mat has at most 512 rows",
+        geometry.bank_mib, geometry.pages()));
+  }
+  if (geometry.bytes() > reg::base) {
+    throw InputError(fmt::format(
+        "{} stacks with banks of {} MiB hold {} GiB, and the address map has room for {}",
+        geometry.stacks, geometry.bank_mib, geometry.bytes() >> 30, reg::base >> 30));
+  }
 }
 
 }  // namespace fhemem::isa

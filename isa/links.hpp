@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <string_view>
 
-#include "fhemem/isa/geometry.hpp"
+#include "fhemem/isa/bbop.hpp"
 #include "fhemem/isa/link_config.hpp"
 
 // The one table of the links between banks. A route has the name of its farthest-reaching link.
@@ -16,7 +17,7 @@ struct LinkInfo {
   std::string_view resource;  // in a report's utilisation
   std::string_view track;     // in a trace
   uint32_t banks;             // that share one. With 1, it joins a bank to the next.
-  bool duplex;                // each direction is a link of its own
+  bool duplex;                // each direction is a link of its own, even in the paper
   bool outer;                 // a packet reaches it through the channel IO, at each end
   double LinkConfig::*gb_s;
   int lanes;                       // that share that rate
@@ -61,19 +62,75 @@ constexpr bool paced_by_port(const LinkConfig& config, double clock_mhz, Route r
   return port_gb_s(config, clock_mhz) < gb_s(config, slowest_link(config, route));
 }
 
-// A channel's links are numbered kind by kind. A bank at the end of a chain has a number to spare.
-constexpr uint32_t numbers_of(const LinkInfo& link) {
-  return banks_per_channel / link.banks * (link.duplex ? 2 : 1);
+// A limb's way from one bank to one or more others.
+struct Transfer {
+  uint32_t from = 0;
+  uint32_t to = 0;
+  uint32_t mask = 1;  // bit i stands for the bank to + i
+
+  constexpr uint32_t receivers() const { return static_cast<uint32_t>(std::popcount(mask)); }
+  constexpr bool reaches(uint32_t bank) const {
+    return bank - to < banks_per_pseudo_channel && (mask >> (bank - to) & 1) != 0;
+  }
+  template <typename Visit>
+  constexpr void for_each_receiver(Visit visit) const {
+    for (uint32_t left = mask; left != 0; left &= left - 1)
+      visit(to + static_cast<uint32_t>(std::countr_zero(left)));
+  }
+  // Of all its banks.
+  constexpr uint32_t lowest() const { return std::min(from, to); }
+  constexpr uint32_t highest() const {
+    return std::max(from, to + static_cast<uint32_t>(std::bit_width(mask)) - 1);
+  }
+
+  constexpr uint64_t encode() const { return uint64_t{mask} << 32 | from << 16 | to; }
+  static constexpr Transfer decode(uint64_t bits) {
+    return {static_cast<uint16_t>(bits >> 16), static_cast<uint16_t>(bits),
+            static_cast<uint8_t>(bits >> 32)};
+  }
+};
+
+constexpr Transfer transfer_of(const Bbop& move) {
+  const bool several = info(move.op).imm == Immediate::banks;
+  return {bank_of(move.a), bank_of(move.dst), several ? static_cast<uint32_t>(move.imm) : 1};
 }
+
+// The same row of another bank.
+constexpr RowAddress in_bank(RowAddress address, uint32_t bank) {
+  return address + (bank - bank_of(address)) * rows_per_bank;
+}
+
+// Calls visit(RowAddress) for each limb that a bbop writes.
+template <typename Visit>
+constexpr void for_each_result(const Bbop& bbop, Visit visit) {
+  transfer_of(bbop).for_each_receiver([&](uint32_t bank) { visit(in_bank(bbop.dst, bank)); });
+}
+
+constexpr Route route(const Geometry& geometry, const LinkConfig& config, Transfer transfer) {
+  const uint32_t low = transfer.lowest();
+  const uint32_t high = transfer.highest();
+  const bool on_one_chain = config.bank_chain && (low ^ high) < config.chain_banks;
+  return on_one_chain && (config.multicast || high == low + 1) ? Route::chain
+                                                               : route(geometry, false, low, high);
+}
+
+constexpr bool is_duplex(const LinkConfig& config, Route kind) {
+  return config.duplex || info(kind).duplex;
+}
+
+// A channel's links are numbered kind by kind, with a number for each direction. Some numbers are
+// spare: those beyond the end of a chain, and the second of a link that both directions share.
 inline constexpr auto first_link_numbers = [] {
   std::array<uint32_t, links.size() + 1> first{};
-  for (size_t i = 0; i < links.size(); ++i) first[i + 1] = first[i] + numbers_of(links[i]);
+  for (size_t i = 0; i < links.size(); ++i)
+    first[i + 1] = first[i] + 2 * banks_per_channel / links[i].banks;
   return first;
 }();
 constexpr uint32_t link_numbers = first_link_numbers.back();
 
-constexpr uint32_t links_per_channel(const LinkInfo& link) {
-  return numbers_of(link) - (link.banks == 1 ? banks_per_channel / banks_per_chain : 0);
+constexpr uint32_t links_per_channel(const LinkConfig& config, const LinkInfo& link) {
+  const uint32_t chains = link.banks == 1 ? banks_per_channel / config.chain_banks : 0;
+  return (banks_per_channel / link.banks - chains) * (is_duplex(config, link.route) ? 2 : 1);
 }
 
 // One link that a transfer holds.
@@ -83,33 +140,39 @@ struct HeldLink {
   Route kind;
   uint32_t bank;  // one that it serves
   End end;
+  bool back = false;  // the second direction of a duplex link: inwards, or down a chain
 
   constexpr uint32_t channel() const { return bank / banks_per_channel; }
   // Among those of its channel.
   constexpr uint32_t number() const {
-    const LinkInfo& link = info(kind);
-    const uint32_t place = bank % banks_per_channel / link.banks;
-    return first_link_numbers[index_of(kind)] +
-           (link.duplex ? 2 * place + (end == End::receiver ? 1 : 0) : place);
+    return first_link_numbers[index_of(kind)] + 2 * (bank % banks_per_channel / info(kind).banks) +
+           (back ? 1 : 0);
   }
 };
 
-// The one that an ordinary access holds.
-constexpr HeldLink channel_io_of(RowAddress address) {
-  return {Route::channel_io, bank_of(address), HeldLink::End::both};
+// The one that an ordinary access holds. If it is duplex, the access holds both directions.
+constexpr HeldLink channel_io_of(RowAddress address, bool back = false) {
+  return {Route::channel_io, bank_of(address), HeldLink::End::both, back};
 }
 
-// Calls visit(HeldLink) once for each link that a transfer between two banks holds.
+// Calls visit(HeldLink) once for each link that a transfer holds.
 template <typename Visit>
-constexpr void for_each_link(Route route, uint32_t from, uint32_t to, Visit visit) {
+constexpr void for_each_link(const LinkConfig& config, Route route, Transfer transfer,
+                             Visit visit) {
   using End = HeldLink::End;
+  const uint32_t from = transfer.from;
+  if (route == Route::chain) {
+    for (uint32_t bank = transfer.lowest(); bank < transfer.highest(); ++bank)
+      visit(HeldLink{route, bank, End::both, config.duplex && bank < from});
+    return;
+  }
   const auto at_both_ends = [&](Route kind) {
-    const uint32_t banks = info(kind).banks;
-    if (banks == 1 || (from ^ to) < banks) {
-      return visit(HeldLink{kind, std::min(from, to), End::both});
+    const bool duplex = is_duplex(config, kind);
+    if (!duplex && (from ^ transfer.to) < info(kind).banks) {
+      return visit(HeldLink{kind, transfer.lowest(), End::both});
     }
     visit(HeldLink{kind, from, End::sender});
-    visit(HeldLink{kind, to, End::receiver});
+    visit(HeldLink{kind, transfer.to, End::receiver, duplex});
   };
   if (info(route).outer) at_both_ends(Route::channel_io);
   at_both_ends(route);

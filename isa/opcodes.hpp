@@ -28,6 +28,10 @@ enum class Opcode : uint8_t {
   wait = 15,       // hold all later bbops until token b has reached imm, then subtract imm from it
   notify = 16,     // after all earlier bbops, count a completion and raise the interrupt
   replay = 17,     // take imm bbops from the list that is stored from row a on
+  // These need hardware beyond the paper's.
+  multicast = 18,  // dst = a, in the bank of dst and in those after it that imm names
+  mul_seed = 19,  // dst = a * g / R, where g is the limb that the generator makes from the seed imm
+  mac_seed = 20,  // dst = b + a * g / R
 };
 
 // Opcodes from this one up are left to users, who give them micro-programs. Such a bbop has a
@@ -73,6 +77,8 @@ enum class Immediate : uint8_t {
   tokens,          // at least one
   bbops,           // in a list
   any,
+  banks,  // bit i stands for the i-th bank from that of dst, so bit 0 is set
+  seed,
 };
 
 struct OpcodeInfo {
@@ -104,6 +110,9 @@ inline constexpr OpcodeInfo opcodes[] = {
     {Opcode::wait,       "wait",       Work::synchronisation, Operand::unused,      Operand::unused,   Operand::token,  Immediate::tokens},
     {Opcode::notify,     "notify",     Work::synchronisation, Operand::unused,      Operand::unused,   Operand::unused, Immediate::unused},
     {Opcode::replay,     "replay",     Work::list,            Operand::unused,      Operand::list,     Operand::unused, Immediate::bbops},
+    {Opcode::multicast,  "multicast",  Work::copy,            Operand::limb,        Operand::far_limb, Operand::unused, Immediate::banks},
+    {Opcode::mul_seed,   "mul_seed",   Work::product,         Operand::limb,        Operand::limb,     Operand::unused, Immediate::seed},
+    {Opcode::mac_seed,   "mac_seed",   Work::product,         Operand::limb,        Operand::limb,     Operand::limb,   Immediate::seed},
 };
 // clang-format on
 
@@ -136,6 +145,7 @@ constexpr bool has_modulus(Opcode op) {
 constexpr bool has_second_source(Opcode op) {
   return info(op).b == Operand::limb || info(op).b == Operand::table;
 }
+constexpr bool uses_generator(Opcode op) { return info(op).imm == Immediate::seed; }
 constexpr bool has_width(Opcode op) { return info(op).imm == Immediate::factor; }
 
 }  // namespace fhemem::isa

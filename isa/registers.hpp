@@ -12,7 +12,7 @@ constexpr uint64_t space_bytes = base + block_bytes * 256;  // all that the memo
 
 // The system block.
 constexpr uint64_t id = base + 0x00;  // read: id_value
-// Read: stacks, channels a stack, aspect ratio and adders an NMU, a byte each from the lowest.
+// Read: see geometry_register().
 constexpr uint64_t geometry = base + 0x08;
 constexpr uint64_t irq_status = base + 0x10;   // irq_ bits; writing a one clears it
 constexpr uint64_t irq_enable = base + 0x18;   // irq_ bits; all set at reset

@@ -44,12 +44,13 @@ enum fhemem_status {
 struct fhemem_memory {
   struct fhemem_bus bus;
   uint32_t channels;
-  uint32_t rows_per_subarray;
-  uint32_t error; /* an FHEMEM_ERROR_ value */
+  uint32_t rows_per_subarray; /* in a page */
+  uint32_t error;             /* an FHEMEM_ERROR_ value */
   uint32_t error_channel;
   /* The driver's own. */
   uint64_t completions;
   uint8_t busy[FHEMEM_MAX_CHANNELS];
+  uint32_t pages;
 };
 
 /* Finds the memory, which must be idle, and enables both interrupts. */

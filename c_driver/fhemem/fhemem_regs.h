@@ -30,7 +30,8 @@
 
 /* Geometry that no setting changes. */
 #define FHEMEM_ROW_BYTES 1024
-#define FHEMEM_ROWS_PER_BANK 65536
+#define FHEMEM_ROWS_PER_BANK 65536 /* in a page */
+#define FHEMEM_PAGE_SHIFT 28
 #define FHEMEM_BANKS_PER_CHANNEL 16
 #define FHEMEM_MAX_CHANNELS 128
 
@@ -56,6 +57,9 @@
 #define FHEMEM_OP_WAIT 15
 #define FHEMEM_OP_NOTIFY 16
 #define FHEMEM_OP_REPLAY 17
+#define FHEMEM_OP_MULTICAST 18
+#define FHEMEM_OP_MUL_SEED 19
+#define FHEMEM_OP_MAC_SEED 20
 #define FHEMEM_FIRST_CUSTOM_OPCODE 128
 
 /* The values of a controller's ERROR register. */

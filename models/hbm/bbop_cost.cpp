@@ -34,16 +34,17 @@ Cycle list_phase(const Config& config, const isa::Bbop& bbop, uint32_t phase, Cy
                  std::string& text) {
   std::array<MicroProgram, 2> programs;
   if (is_transfer(bbop)) {
-    emit_transfer(bbop, isa::Direction::send, config.geometry, programs[0]);
-    emit_transfer(bbop, isa::Direction::receive, config.geometry, programs[1]);
+    emit_transfer(bbop, isa::Direction::send, config, programs[0]);
+    emit_transfer(bbop, isa::Direction::receive, config, programs[1]);
   } else {
     translate(config, bbop, phase, programs[0]);
   }
+  std::vector<uint32_t> banks = {isa::bank_of(bbop.a)};
+  isa::transfer_of(bbop).for_each_receiver([&](uint32_t bank) { banks.push_back(bank); });
   std::vector<Line> lines;
   const auto note = [&](size_t program, const isa::Command& command, Cycle from, Cycle to) {
-    const uint32_t bank = isa::bank_of(program == 0 ? bbop.a : bbop.dst);
     lines.push_back({from, lines.size(),
-                     fmt::format("{:>8} {:>8} {:>5}  {:>16x}  {}\n", from, to, bank,
+                     fmt::format("{:>8} {:>8} {:>5}  {:>16x}  {}\n", from, to, banks[program],
                                  isa::encode(command), isa::to_string(command))});
   };
   const Rules rules(config);

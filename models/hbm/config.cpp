@@ -19,6 +19,13 @@ void require_range(std::string_view what, double value, double low, double high)
   throw InputError(fmt::format("{} is {}; it must be between {} and {}", what, value, low, high));
 }
 
+void require_power_of_two(std::string_view what, uint32_t value, std::string_view unit,
+                          uint32_t low, uint32_t high) {
+  if (std::has_single_bit(value) && value >= low && value <= high) return;
+  throw InputError(fmt::format("{} has {} {}; it must have a power of two from {} to {}", what,
+                               value, unit, low, high));
+}
+
 // The longest that a row must stay open has to fit between two refreshes, or nothing would finish.
 void require_time_between_refreshes(const Config& config) {
   const Timings t(config);
@@ -35,6 +42,10 @@ void validate_baseline(const Config& config) {
   require_range("SIMDRAM's activations a bit", b.simdram_activations_per_bit, 0, 1e3);
   isa::require_doubling("the width of FIMDRAM's bus", b.fimdram_bus_bits, 64);
   if (config.pim == Pim::fhemem) return;
+  if (config.key_expander) {
+    throw InputError(
+        "hardware.pim names a cost model, which has no price for hardware.key_expander");
+  }
   if (config.fidelity != Fidelity::fast) {
     throw InputError(
         "hardware.pim names a cost model, which has no commands to issue; it needs --fidelity "
@@ -68,12 +79,12 @@ void validate(const Config& config) {
     require_range("a bandwidth in GB/s", l.*link.gb_s, 1e-3, 1e6);
     if (link.latency_ns != nullptr) require_range("a timing in ns", l.*link.latency_ns, 0, 1e9);
   }
-  if (!std::has_single_bit(l.port_bits) || l.port_bits < isa::paper_port_bits ||
-      l.port_bits > isa::max_port_bits) {
-    throw InputError(
-        fmt::format("a bank's port has {} bits; it must have a power of two from {} to {}",
-                    l.port_bits, isa::paper_port_bits, isa::max_port_bits));
-  }
+  require_power_of_two("a bank's port", l.port_bits, "bits", isa::paper_port_bits,
+                       isa::max_port_bits);
+  require_power_of_two("a set of MDLs", l.mdl_bits, "bits", isa::paper_port_bits,
+                       isa::max_mdl_bits);
+  require_power_of_two("a chain", l.chain_banks, "banks", isa::banks_per_chain,
+                       isa::banks_per_channel);
   require_time_between_refreshes(config);
   validate_baseline(config);
   validate_custom_bbops(config);

@@ -91,6 +91,7 @@ struct Config {
   Timeline* timeline = nullptr;         // receives the work of controllers, banks and links
   std::vector<CustomBbop> custom_bbops{};
   CriticalPath* critical_path = nullptr;  // for the command line's reports; leave it null
+  bool key_expander = false;              // each bank has a generator of uniform limbs
 };
 
 // Throws an InputError if the settings are out of range or contradict each other.

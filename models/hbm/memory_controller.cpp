@@ -147,8 +147,8 @@ Cycle MemoryController::transport(Initiator<MemoryController>& socket, Cycle tim
 }
 
 Cycle MemoryController::send_commands(uint32_t bank, std::span<isa::CommandWord> words,
-                                      bool ends_program, uint32_t peer_bank, Cycle time) {
-  prepare(payload_, tlm::TLM_WRITE_COMMAND, CommandAddress{false, ends_program, peer_bank}.encode(),
+                                      bool ends_program, isa::Transfer banks, Cycle time) {
+  prepare(payload_, tlm::TLM_WRITE_COMMAND, CommandAddress{false, ends_program, banks}.encode(),
           words.data(), words.size_bytes());
   return transport(bank_commands[bank % isa::banks_per_channel], time);
 }
@@ -160,12 +160,12 @@ void MemoryController::send_micro_program(uint32_t bank, const isa::Bbop& bbop, 
   std::vector<isa::CommandWord> words;
   words.reserve(program.size());
   for (const isa::Command& command : program) words.push_back(isa::encode(command));
-  send_commands(bank, words, true, 0, time);
+  send_commands(bank, words, true, {}, time);
 }
 
 void MemoryController::send_bbop(uint32_t bank, isa::Bbop bbop, Cycle time) {
   if (isa::is_custom(bbop.op)) return send_micro_program(bank, bbop, time);
-  prepare(payload_, tlm::TLM_WRITE_COMMAND, CommandAddress{true, true, 0}.encode(), &bbop,
+  prepare(payload_, tlm::TLM_WRITE_COMMAND, CommandAddress{true, true, {}}.encode(), &bbop,
           sizeof bbop);
   transport(bank_commands[bank % isa::banks_per_channel], time);
 }
@@ -173,8 +173,7 @@ void MemoryController::send_bbop(uint32_t bank, isa::Bbop bbop, Cycle time) {
 void MemoryController::send_access(const Access& access, Cycle time) {
   prepare(payload_, access.write ? tlm::TLM_WRITE_COMMAND : tlm::TLM_READ_COMMAND, access.address,
           access.data.data(), access.data.size());
-  const uint32_t bank =
-      isa::bank_of(static_cast<isa::RowAddress>(access.address / isa::bytes_per_row));
+  const uint32_t bank = isa::bank_of(config_.geometry.row_at(access.address));
   payload_.set_byte_enable_ptr(access.enables.data());
   payload_.set_byte_enable_length(static_cast<unsigned>(access.enables.size()));
   transport(bank_io[bank % isa::banks_per_channel], time);
@@ -185,7 +184,8 @@ void MemoryController::send_access(const Access& access, Cycle time) {
 void MemoryController::send_message(Message message, uint32_t from_bank, uint32_t to_bank,
                                     Cycle time) {
   prepare(payload_, tlm::TLM_WRITE_COMMAND,
-          interconnect::PacketAddress{true, from_bank, to_bank}.encode(), &message, sizeof message);
+          interconnect::PacketAddress{true, {from_bank, to_bank}}.encode(), &message,
+          sizeof message);
   transport(messages_out, time);
 }
 

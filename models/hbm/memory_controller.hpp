@@ -50,7 +50,7 @@ class MemoryController : public sc_core::sc_module, private Wiring {
   void report_progress();
 
   Cycle send_commands(uint32_t bank, std::span<isa::CommandWord> words, bool ends_program,
-                      uint32_t peer_bank, Cycle time) override;
+                      isa::Transfer banks, Cycle time) override;
   void send_bbop(uint32_t bank, isa::Bbop bbop, Cycle time) override;
   void send_access(const Access& access, Cycle time) override;
   void send_message(Message message, uint32_t from_bank, uint32_t to_bank, Cycle time) override;

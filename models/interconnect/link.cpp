@@ -8,9 +8,7 @@ constexpr Cycle buffers = 2;  // a cycle in the transfer buffer at each end
 }  // namespace
 
 LinkTiming::LinkTiming(const isa::Geometry& geometry, const LinkConfig& config, double clock_mhz)
-    : geometry_(geometry),
-      bank_chain_(config.bank_chain),
-      port_bytes_per_cycle_(config.port_bits / 8.0) {
+    : geometry_(geometry), config_(config), port_bytes_per_cycle_(config.port_bits / 8.0) {
   const double cycles_per_ns = clock_mhz / 1000;
   for (const isa::LinkInfo& link : isa::links) {
     const double latency_ns = link.latency_ns != nullptr ? config.*link.latency_ns : 0;
@@ -24,6 +22,12 @@ void LinkTiming::make_stack_links_external() {
   external_ = true;
   bytes_per_cycle_[index] = HUGE_VAL;
   latency_[index] = buffers;
+}
+
+Cycle LinkTiming::forwarding(const isa::Bbop& move) const {
+  const isa::Transfer banks = isa::transfer_of(move);
+  if (route(banks) != isa::Route::chain) return 0;
+  return buffers * (std::max(banks.highest() - banks.from, banks.from - banks.lowest()) - 1);
 }
 
 Cycle LinkTiming::transfer_cycles(isa::Route route, uint64_t bytes) const {

@@ -55,12 +55,12 @@ class LinkTiming {
   LinkTiming(const isa::Geometry& geometry, const LinkConfig& config, double clock_mhz);
 
   const isa::Geometry& geometry() const { return geometry_; }
+  const LinkConfig& config() const { return config_; }
+  isa::Route route(isa::Transfer banks) const { return isa::route(geometry_, config_, banks); }
   isa::Route route(uint32_t from_bank, uint32_t to_bank) const {
-    return isa::route(geometry_, bank_chain_, from_bank, to_bank);
+    return route(isa::Transfer{from_bank, to_bank});
   }
-  isa::Route route(const isa::Bbop& move) const {
-    return route(isa::bank_of(move.a), isa::bank_of(move.dst));
-  }
+  isa::Route route(const isa::Bbop& move) const { return route(isa::transfer_of(move)); }
 
   // Leaves the time between stacks to a user's model: the built-in links then take none.
   void make_stack_links_external();
@@ -72,7 +72,7 @@ class LinkTiming {
   // Calls visit(isa::HeldLink) for each link that a move between banks holds.
   template <typename Visit>
   void for_each_link(const isa::Bbop& move, Visit visit) const {
-    isa::for_each_link(route(move), isa::bank_of(move.a), isa::bank_of(move.dst), visit);
+    isa::for_each_link(config_, route(move), isa::transfer_of(move), visit);
   }
   // How many of them are channel IOs.
   uint32_t channel_ios(const isa::Bbop& move) const {
@@ -86,6 +86,9 @@ class LinkTiming {
   Link port() const { return Link(port_bytes_per_cycle_); }
   // From one bank to the other, for a message or for the tail of a packet.
   Cycle latency(isa::Route route) const { return latency_[index_of(route)]; }
+  // What a move adds to that, in the banks that forward it along a chain.
+  Cycle forwarding(const isa::Bbop& move) const;
+  Cycle latency(const isa::Bbop& move) const { return latency(route(move)) + forwarding(move); }
   // How long a packet takes to leave its bank, when all the links of the route are idle.
   Cycle transfer_cycles(isa::Route route, uint64_t bytes) const;
   // The same for all the packets of a move between banks.
@@ -95,7 +98,7 @@ class LinkTiming {
 
  private:
   isa::Geometry geometry_;
-  bool bank_chain_;
+  LinkConfig config_;
   bool external_ = false;
   double port_bytes_per_cycle_;
   isa::ByRoute<double> bytes_per_cycle_{};

@@ -1,5 +1,6 @@
 #include "fhemem/models/interconnect/link_fabric.hpp"
 
+#include "fhemem/isa/generator.hpp"
 #include "fhemem/models/nmu/nmu_array.hpp"
 
 namespace fhemem::interconnect {
@@ -21,7 +22,10 @@ LinkFabric::LinkFabric(const sc_core::sc_module_name& name, const Settings& sett
       adders_(settings.geometry.adders_per_nmu()),
       data_(settings.data),
       links_(settings.geometry.subarrays_per_bank(), settings.stuck_hdl, settings.stuck_mdl),
-      port_(settings.port_bits / 8.0) {
+      duplex_(settings.links.duplex),
+      port_(settings.links.port_bits / 8.0),
+      inlet_(port_) {
+  seeds.register_b_transport(this, &LinkFabric::on_seed);
   commands.register_b_transport(this, &LinkFabric::on_command);
   port_in.register_b_transport(this, &LinkFabric::on_packet);
 }
@@ -40,13 +44,34 @@ void LinkFabric::on_command(Payload& payload, sc_core::sc_time& delay) {
   const auto& [command, first, subarrays] = contents<nmu::SetCommand>(payload);
   if (command.op == Op::sw) return respond(payload, links_.set_switches(command));
   if (command.op != Op::port) return respond(payload, !data_ || move(command));
-  if (!links_.reaches_port(first + subarrays - 1)) return respond(payload, false);
+  const bool own_wires = duplex_ && command.direction() == isa::Direction::receive;
+  if (!own_wires && !links_.reaches_port(first + subarrays - 1)) return respond(payload, false);
+  if (!command.awaits_packet()) return respond(payload, !data_ || generate(first));
   if (command.direction() == isa::Direction::send) {
     return respond(payload,
                    send(first, subarrays * isa::bytes_per_row, payload.get_address(), delay));
   }
   receiver_ = first;
   respond(payload, true);
+}
+
+void LinkFabric::on_seed(Payload& payload, sc_core::sc_time& /*delay*/) {
+  if (data_) generated_ = isa::generated_limb(contents<isa::Bbop>(payload));
+  generated_rows_ = 0;
+  respond(payload, true);
+}
+
+// The next row of each subarray.
+bool LinkFabric::generate(uint32_t subarray) {
+  const auto file = latches_of(subarray);
+  const size_t rows = file ? generated_.size() / isa::columns_per_mat / file->mats : 0;
+  if (!file || generated_rows_ >= rows) return false;
+  for (uint32_t column = 0; column < isa::columns_per_mat; ++column) {
+    over_mdls(&generated_[(column * rows + generated_rows_) * file->mats], file->mats,
+              file->operand(column), links_.stuck_mdl_bits());
+  }
+  if (++generated_rows_ == rows) generated_ = {};
+  return true;
 }
 
 bool LinkFabric::move(const isa::Command& command) {
@@ -86,7 +111,9 @@ void LinkFabric::on_packet(Payload& payload, sc_core::sc_time& delay) {
     over_mdls(&contents<uint64_t>(payload), bytes / 8, file->operand(0), links_.stuck_mdl_bits());
   }
   delay = clock_.delay_until(
-      port_.carry(clock_.cycle(delay), bytes, [](Cycle start) { return start; }));
+      (duplex_ ? inlet_ : port_).carry(clock_.cycle(delay), bytes, [](Cycle start) {
+        return start;
+      }));
   respond(payload, true);
 }
 

@@ -37,8 +37,8 @@ ChannelLinks::ChannelLinks(const sc_core::sc_module_name& name, const LinkTiming
       timing_(timing),
       clock_(clock),
       stuck_chain_bit_(stuck_chain_bit),
-      chain_(isa::banks_per_channel - 1, timing.link(Route::chain)),
-      channel_io_(2, timing.link(Route::channel_io)) {
+      links_(isa::first_link_numbers[index_of(Route::channel_io)], timing.link(Route::chain)) {
+  links_.resize(isa::first_link_numbers[index_of(Route::crossbar)], timing.link(Route::channel_io));
   for (auto& socket : from_banks) socket.register_b_transport(this, &ChannelLinks::on_leaving);
   from_controller.register_b_transport(this, &ChannelLinks::on_leaving);
   from_crossbar.register_b_transport(this, &ChannelLinks::on_arriving);
@@ -46,35 +46,59 @@ ChannelLinks::ChannelLinks(const sc_core::sc_module_name& name, const LinkTiming
 }
 
 void ChannelLinks::on_leaving(Payload& payload, sc_time& delay) {
-  const auto [is_message, from, to] = PacketAddress::decode(payload.get_address());
-  const Route route = timing_.route(from, to);
+  const auto address = PacketAddress::decode(payload.get_address());
+  const Route route = timing_.route(address.banks);
   const bool leaves = info(route).outer;
-  auto& outward = route == Route::crossbar ? to_crossbar : to_stack_links;
-  if (is_message) {
+  if (address.is_message) {
+    auto& outward = route == Route::crossbar ? to_crossbar : to_stack_links;
     delay = clock_.delay_until(clock_.cycle(delay) + timing_.latency(route));
     return (leaves ? outward : to_controller)->b_transport(payload, delay);
   }
-  auto& bank = to_banks[to % isa::banks_per_channel];
-  if (route == Route::chain) {
-    // A chain link is 256 bits wide.
-    for (size_t i = 0; stuck_chain_bit_ && i < payload.get_data_length(); i += 32) {
-      payload.get_data_ptr()[i] |= 1U << 5;
-    }
-    return cross(chain_[std::min(from, to) % isa::banks_per_channel], clock_, payload, delay,
-                 through(bank));
+  // A chain link is 256 bits wide.
+  const bool stuck = stuck_chain_bit_ && route == Route::chain;
+  for (size_t i = 0; stuck && i < payload.get_data_length(); i += 32) {
+    payload.get_data_ptr()[i] |= 1U << 5;
   }
-  if (leaves || &channel_io(from) == &channel_io(to)) {
-    return cross(channel_io(from), clock_, payload, delay, through(leaves ? outward : bank));
-  }
-  cross(channel_io(from), clock_, payload, delay,
-        [this](Payload& packet, sc_time& onward) { on_arriving(packet, onward); });
+  std::array<uint32_t, isa::banks_per_channel> own{};
+  size_t count = 0;
+  isa::for_each_link(timing_.config(), route, address.banks, [&](isa::HeldLink link) {
+    const bool elsewhere =
+        info(link.kind).outer || (leaves && link.end == isa::HeldLink::End::receiver);
+    if (!elsewhere) own[count++] = link.number();
+  });
+  carry(std::span(own).first(count), payload, delay, leaves);
 }
 
 void ChannelLinks::on_arriving(Payload& payload, sc_time& delay) {
   const auto address = PacketAddress::decode(payload.get_address());
   if (address.is_message) return to_controller->b_transport(payload, delay);
-  cross(channel_io(address.to_bank), clock_, payload, delay,
-        through(to_banks[address.to_bank % isa::banks_per_channel]));
+  const isa::HeldLink link{Route::channel_io, address.banks.to, isa::HeldLink::End::receiver,
+                           timing_.config().duplex};
+  carry(std::array{link.number()}, payload, delay, false);
+}
+
+// Over these links, and then out of the channel or into the receiving banks.
+void ChannelLinks::carry(std::span<const uint32_t> links, Payload& payload, sc_time& delay,
+                         bool leaves) {
+  if (!links.empty()) {
+    return cross(links_[links[0]], clock_, payload, delay, [&](Payload& packet, sc_time& onward) {
+      carry(links.subspan(1), packet, onward, leaves);
+    });
+  }
+  const isa::Transfer banks = PacketAddress::decode(payload.get_address()).banks;
+  if (leaves) {
+    auto& outward = timing_.route(banks) == Route::crossbar ? to_crossbar : to_stack_links;
+    return outward->b_transport(payload, delay);
+  }
+  const sc_time head = delay;
+  bool taken = true;
+  banks.for_each_receiver([&](uint32_t bank) {
+    sc_time tail = head;
+    to_banks[bank % isa::banks_per_channel]->b_transport(payload, tail);
+    delay = std::max(delay, tail);
+    taken = taken && payload.is_response_ok();
+  });
+  respond(payload, taken);
 }
 
 ChannelSwitch::ChannelSwitch(const sc_core::sc_module_name& name, Route kind,
@@ -83,7 +107,7 @@ ChannelSwitch::ChannelSwitch(const sc_core::sc_module_name& name, Route kind,
       from_channels("from_channels", ports(kind, timing.geometry())),
       to_channels("to_channels", from_channels.size()),
       clock_(clock),
-      links_(from_channels.size() * (info(kind).duplex ? 2 : 1), timing.link(kind)) {
+      links_(from_channels.size() * (is_duplex(timing.config(), kind) ? 2 : 1), timing.link(kind)) {
   for (auto& socket : from_channels) socket.register_b_transport(this, &ChannelSwitch::on_packet);
 }
 
@@ -91,8 +115,8 @@ void ChannelSwitch::on_packet(Payload& payload, sc_time& delay) {
   if (carrier_) return carrier_(payload, delay);
   const auto address = PacketAddress::decode(payload.get_address());
   const size_t count = to_channels.size();
-  const size_t from = address.from_bank / isa::banks_per_channel % count;
-  const size_t to = address.to_bank / isa::banks_per_channel % count;
+  const size_t from = address.banks.from / isa::banks_per_channel % count;
+  const size_t to = address.banks.to / isa::banks_per_channel % count;
   if (address.is_message) return to_channels[to]->b_transport(payload, delay);
   cross(links_[from], clock_, payload, delay, [&](Payload& packet, sc_time& onward) {
     cross(links_[links_.size() - count + to], clock_, packet, onward, through(to_channels[to]));

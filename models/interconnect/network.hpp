@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 #include <vector>
 
 #include "fhemem/models/interconnect/link.hpp"
@@ -28,17 +29,18 @@ class ChannelLinks : public sc_core::sc_module {
  private:
   void on_leaving(Payload& payload, sc_core::sc_time& delay);
   void on_arriving(Payload& payload, sc_core::sc_time& delay);
-  Link& channel_io(uint32_t bank) { return channel_io_[bank / isa::banks_per_pseudo_channel % 2]; }
+  void carry(std::span<const uint32_t> links, Payload& payload, sc_core::sc_time& delay,
+             bool leaves);
 
   const LinkTiming& timing_;
   const Clock& clock_;
   bool stuck_chain_bit_;
-  std::vector<Link> chain_;  // link i joins banks i and i + 1
-  std::vector<Link> channel_io_;
+  std::vector<Link> links_;  // by isa::HeldLink::number()
 };
 
 // Joins channels, with a port for each: the crossbar of a stack, or the links between all stacks.
-// A crossbar port has a link each way. A channel's lane of the stack links has one for both.
+// A crossbar port has a link each way. A channel's lane of the stack links has one for both,
+// unless the links are duplex.
 class ChannelSwitch : public sc_core::sc_module {
  public:
   sc_core::sc_vector<Target<ChannelSwitch>> from_channels;

@@ -1,3 +1,4 @@
+#include "fhemem/isa/links.hpp"
 #include "fhemem/platform/cost/cost.hpp"
 
 namespace fhemem::cost {
@@ -23,12 +24,48 @@ double logic_scale(const hbm::Config& hardware, const AreaTable& table, double s
   return banks * hardware.baseline.fimdram_bus_bits / table_adders;
 }
 
-// Each further 256 bits of a port take another set of MDLs and of transfer buffers. The table has
-// no MDLs, so they are priced as its HDLs are, by length: beside each of its subarrays, 16 wires
-// run for 128 rows in each mat, where the HDL's 16 run for 512 columns.
-double wider_ports_mm2(const hbm::Config& hardware, const AreaTable& table) {
-  const double further_sets = 1.0 * hardware.links.port_bits / isa::paper_port_bits - 1;
-  return further_sets * (table.hdls_mm2 / table_aspect_ratio + table.chain_mm2);
+// The table has no MDLs, so a further set is priced as its HDLs are, by length: beside each of its
+// subarrays, 16 wires run for 128 rows in each mat, where the HDL's 16 run for 512 columns.
+double mdl_set_mm2(const isa::Geometry& geometry, const AreaTable& table) {
+  return table.hdls_mm2 / table_aspect_ratio * geometry.pages();
+}
+
+double sets_of(uint32_t bits) { return 1.0 * bits / isa::paper_port_bits; }
+
+// The parts of the table that a channel IO consists of.
+double channel_io_mm2(const AreaTable& table) { return table.data_bus_mm2 + table.tsvs_mm2; }
+
+// How many times the table's wires a link takes, where those can carry so much.
+double widening(double gb_s, double most_gb_s) { return std::max(1.0, gb_s / most_gb_s); }
+
+// What goes beyond the paper. Each is an assumption, which docs/options.md explains.
+void add_options(const hbm::Config& hardware, const AreaTable& table, double chain_mm2,
+                 std::vector<AreaPart>& parts) {
+  const isa::LinkConfig& links = hardware.links;
+  const isa::LinkConfig paper;
+  constexpr double fastest_channel_io_gb_s = 25.6;  // with HBM3's signalling
+  const double port_sets = sets_of(links.port_bits);
+  const double mdl_set = mdl_set_mm2(hardware.geometry, table);
+  const double port_set = mdl_set + table.chain_mm2;
+  const double chains = chain_mm2 *
+                        links_per_channel({.chain_banks = links.chain_banks}, isa::links[0]) /
+                        links_per_channel(paper, isa::links[0]);
+  const double wide_chains = chains * widening(links.chain_gb_s, paper.chain_gb_s);
+  const double wide_io =
+      channel_io_mm2(table) * widening(links.channel_io_gb_s, fastest_channel_io_gb_s);
+  const double wide_crossbar =
+      table.center_bus_mm2 * widening(links.crossbar_gb_s, paper.crossbar_gb_s);
+  parts.insert(parts.end(),
+               {
+                   {"wider_ports", (port_sets - 1) * port_set},
+                   {"wider_mdls", std::max(0.0, sets_of(links.mdl_bits) - port_sets) * mdl_set},
+                   {"longer_chains", chains - chain_mm2},
+                   {"faster_links", (wide_chains - chains) + (wide_io - channel_io_mm2(table)) +
+                                        (wide_crossbar - table.center_bus_mm2)},
+                   {"multicast", links.multicast ? port_sets * table.chain_mm2 : 0},
+                   {"duplex", links.duplex ? port_sets * port_set + wide_chains + wide_io : 0},
+                   {"generators", hardware.key_expander ? port_sets * table.generators_mm2 : 0},
+               });
 }
 
 }  // namespace
@@ -37,20 +74,22 @@ std::vector<AreaPart> area_parts(const hbm::Config& hardware, const AreaTable& t
   // Each subarray has its own sense amplifiers, HDL and NMUs.
   const double subarrays = static_cast<double>(hardware.geometry.aspect_ratio) / table_aspect_ratio;
   const bool has_links = hardware.pim != hbm::Pim::fimdram;
+  const double pages = hardware.geometry.pages();
+  const double chain = has_links && hardware.links.bank_chain ? table.chain_mm2 : 0;
   std::vector<AreaPart> parts = {
-      {"cells", table.cells_mm2},
-      {"wordline_drivers", table.wordline_drivers_mm2},
+      {"cells", table.cells_mm2 * pages},
+      {"wordline_drivers", table.wordline_drivers_mm2 * pages},
       {"sense_amplifiers", table.sense_amplifiers_mm2 * subarrays},
-      {"decoders", table.decoders_mm2},
+      {"decoders", table.decoders_mm2 * pages},
       {"center_bus", table.center_bus_mm2},
       {"data_bus", table.data_bus_mm2},
       {"tsvs", table.tsvs_mm2},
       {"hdls", has_links ? table.hdls_mm2 * subarrays : 0},
       {"logic", table.nmus_mm2 * logic_scale(hardware, table, subarrays)},
-      {"chain", has_links && hardware.links.bank_chain ? table.chain_mm2 : 0},
-      {"wider_ports", wider_ports_mm2(hardware, table)},
+      {"chain", chain},
       {"control", table.control_mm2},
   };
+  add_options(hardware, table, chain, parts);
   const double stacks = static_cast<double>(hardware.geometry.channels()) / table_channels;
   for (AreaPart& part : parts) part.mm2 *= stacks;
   return parts;

@@ -22,7 +22,8 @@ struct EnergyTable {
   double chain_pj_per_bit = 0.53;
   double crossbar_pj_per_bit = 0.53;  // assumed: as a link of the chain
   double hdl_fj_per_bit = 5.3;
-  double ldl_fj_per_bit = 5.3;  // assumed: as the HDL, which lies beside it in the same metal
+  double ldl_fj_per_bit = 5.3;      // assumed: as the HDL, which lies beside it in the same metal
+  double generator_pj_per_bit = 1;  // assumed: two bits of AES, and their product with the modulus
   // For one layer of the table.
   double adders_w = 15.86;  // with every adder busy
   double control_w = 0.12;
@@ -44,6 +45,7 @@ struct AreaTable {
   double nmus_mm2 = 30.43;
   double chain_mm2 = 0.065;
   double control_mm2 = 0.56;
+  double generators_mm2 = 1.6;  // assumed: 0.05 for each bank's four pipelines of AES
   // Assumed, for the baselines.
   double adderless_nmu_share = 0.22;  // 8 of the 36 words of latches in an NMU of 4 adders
   double drisa_logic_share = 0.5;     // of the area of adders on every bitline

@@ -12,7 +12,7 @@ constexpr double femto = 1e-15;
 
 double row_activation_j(const isa::Geometry& geometry, const EnergyTable& table) {
   return table.row_activation_pj * pico *
-         std::pow(table.arx4_activation_ratio, std::log2(geometry.aspect_ratio) / 2);
+         std::pow(table.arx4_activation_ratio, std::log2(512.0 / geometry.rows_per_mat()) / 2);
 }
 
 }  // namespace
@@ -22,7 +22,8 @@ Breakdown dynamic_energy(const hbm::Config& hardware, const EnergyTable& table,
   const double row = row_activation_j(hardware.geometry, table);
   const double adder_step = table.adders_w / (table_adders * table_clock_hz);
   const double ldl = table.ldl_fj_per_bit * femto;
-  const double pre_gsa = table.pre_gsa_pj_per_bit * pico;
+  // The MDLs of a larger bank are longer.
+  const double pre_gsa = table.pre_gsa_pj_per_bit * pico * hardware.geometry.pages();
   const double post_gsa = table.post_gsa_pj_per_bit * pico;
   const double io = table.io_pj_per_bit * pico;
   // The pre-GSA figure is for a whole MDL, and switches leave only a part of it to charge.
@@ -31,7 +32,8 @@ Breakdown dynamic_energy(const hbm::Config& hardware, const EnergyTable& table,
   const auto count = reader(counters.activity);
   Breakdown joules;
   joules.activation = (count("compute_rows_activated") + count("rows_reopened")) * row;
-  joules.operand_transfer = count("compute_ldl_bits") * ldl;
+  joules.operand_transfer = count("compute_ldl_bits") * ldl +
+                            count("generated_bits") * (table.generator_pj_per_bit * pico + pre_gsa);
   joules.addition = count("adder_steps") * adder_step;
   joules.permutation = count("hdl_bits") * table.hdl_fj_per_bit * femto;
   // FIMDRAM's operands reach its multipliers over the MDLs.
@@ -45,13 +47,15 @@ Breakdown dynamic_energy(const hbm::Config& hardware, const EnergyTable& table,
     joules.*route.category += count(std::string(link.name) + "_bits") *
                               (2 * (pre_gsa + (route.by_base_die ? post_gsa : 0)) + own);
   }
+  joules.inter_bank +=
+      count("multicast_bits") * pre_gsa + count("forwarded_bits") * table.chain_pj_per_bit * pico;
   joules.stack += count("host_bits") * (pre_gsa + post_gsa + io);
   return joules;
 }
 
 double refresh_power_w(const hbm::Config& hardware, const EnergyTable& table) {
   if (!hardware.dram.refresh) return 0;
-  const double rows = static_cast<double>(hardware.geometry.banks()) * isa::rows_per_bank;
+  const double rows = static_cast<double>(hardware.geometry.bytes()) / isa::bytes_per_row;
   const double retention_s = hardware.dram.refi_ns * 1e-9 * table.refresh_commands;
   return rows * row_activation_j(hardware.geometry, table) / retention_s;
 }

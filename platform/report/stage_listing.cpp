@@ -12,16 +12,12 @@ std::string pool_listing(const mapper::Arrangement& a, double clock_mhz) {
   constexpr std::string_view columns = "{:>6} {:>6} {:>6} {:>6} {:>6} {:>7} {:>7} {:>14}\n";
   std::string text = '\n' + fmt::format(columns, "Pool", "Units", "Banks", "Seats", "Bank",
                                         "Primes", "Stages", "Time an input");
-  std::vector<std::pair<size_t, double>> work(a.pools.size());
-  for (const mapper::Stage& stage : a.stages) {
-    ++work[stage.pool].first;
-    work[stage.pool].second += stage.compute_cycles * 1e-6 / clock_mhz;
-  }
+  const std::vector<double> paces = a.paces();
   for (size_t i = 0; i < a.pools.size(); ++i) {
     const mapper::Pool& pool = a.pools[i];
     text += fmt::format(columns, i, pool.units, pool.banks, pool.seats, pool.first_bank,
-                        pool.primes.size(), work[i].first,
-                        duration(work[i].second / pool.units / pool.seats / a.pipelines));
+                        pool.primes.size(), std::ranges::count(a.stages, i, &mapper::Stage::pool),
+                        duration(paces[i] * 1e-6 / clock_mhz));
   }
   return text;
 }

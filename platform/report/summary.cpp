@@ -63,10 +63,10 @@ std::string setting_rows(const Report& report) {
               fmt::format("N=2^{}, L={}, dnum={}, logPQ={:.0f}: {}", scenario.ckks.log_n,
                           report.parameters.q_limbs - 1, scenario.ckks.dnum,
                           report.parameters.log_pq, security(report.parameters.security)));
-  text += row("Hardware", fmt::format("ARx{}-{}k, {}, {:g} GiB{}", geometry.aspect_ratio,
-                                      geometry.adders_per_nmu(), counted(geometry.stacks, "stack"),
-                                      static_cast<double>(geometry.bytes()) / 0x1p30,
-                                      hardware.links.bank_chain ? "" : "; no bank chain"));
+  text += row("Hardware",
+              fmt::format("ARx{}-{}k, {}, {:g} GiB{}", geometry.aspect_ratio,
+                          geometry.adders_per_nmu(), counted(geometry.stacks, "stack"),
+                          static_cast<double>(geometry.bytes()) / 0x1p30, departures(hardware)));
   text += baseline_row(scenario);
   if (hardware.fault != hbm::Fault::none) {
     text += row("Fault", "a stuck bit in every " + word(scenario, "hardware.fault"));

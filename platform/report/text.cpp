@@ -24,4 +24,21 @@ std::string counted(uint64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
+std::string departures(const hbm::Config& hardware) {
+  const hbm::LinkConfig& links = hardware.links;
+  const hbm::LinkConfig paper;
+  std::string text;
+  const auto add = [&](bool departs, const std::string& what) {
+    text += departs ? "; " + what : "";
+  };
+  add(!links.bank_chain, "no bank chain");
+  add(links.port_bits != paper.port_bits, fmt::format("ports of {} bits", links.port_bits));
+  add(links.mdl_bits != paper.mdl_bits, fmt::format("MDLs of {} bits", links.mdl_bits));
+  add(links.chain_banks != paper.chain_banks, fmt::format("chains of {} banks", links.chain_banks));
+  add(links.multicast, "multicast");
+  add(links.duplex, "duplex links");
+  add(hardware.key_expander, "key expanders");
+  return text;
+}
+
 }  // namespace fhemem::platform

@@ -5,6 +5,8 @@
 #include <string_view>
 
 // Pieces of the reports that are for people.
+#include "fhemem/models/hbm/config.hpp"
+
 namespace fhemem::platform {
 
 std::string row(std::string_view title, std::string_view text);
@@ -12,5 +14,8 @@ std::string duration(double seconds);
 // With commas between thousands.
 std::string grouped(uint64_t count);
 std::string counted(uint64_t count, std::string_view noun);
+
+// What the machine lacks or has beyond the paper's, each after a semicolon.
+std::string departures(const hbm::Config& hardware);
 
 }  // namespace fhemem::platform

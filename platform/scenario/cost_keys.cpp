@@ -29,6 +29,8 @@ void add_energy(Table& t, cost::EnergyTable& e) {
   add("crossbar_pj_per_bit", e.crossbar_pj_per_bit, "pJ/bit", assumed, "Through the crossbar");
   add("hdl_fj_per_bit", e.hdl_fj_per_bit, "fJ/bit", paper, "Over an HDL, on average");
   add("ldl_fj_per_bit", e.ldl_fj_per_bit, "fJ/bit", assumed, "Between a mat and its NMU");
+  add("generator_pj_per_bit", e.generator_pj_per_bit, "pJ/bit", assumed,
+      "Made by a bank's generator");
   add("adders_w", e.adders_w, "W", paper, "An ARx4-4k layer's adders, all busy at 500 MHz");
   add("control_w", e.control_w, "W", paper, "A layer's control logic, busy or not");
   add("standby_w", e.standby_w, "W", assumed, "A layer's leakage and other standby power");
@@ -54,6 +56,8 @@ void add_area(Table& t, cost::AreaTable& a) {
   add("nmus", a.nmus_mm2, "adders and latches");
   add("chain", a.chain_mm2, "bank chain and buffers");
   add("control", a.control_mm2, "control logic");
+  t.add("hardware.area.generators_mm2", number(a.generators_mm2, 0.001, 1e4), "mm2", assumed,
+        "A layer's generators, for ports of 256 bits");
   t.add("hardware.area.adderless_nmu_share", number(a.adderless_nmu_share, 0, 1), none, assumed,
         "A baseline's NMU, over one with 4 adders");
   t.add("hardware.area.drisa_logic_share", number(a.drisa_logic_share, 0, 1), none, assumed,

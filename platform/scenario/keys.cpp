@@ -4,6 +4,7 @@
 
 #include <stdexcept>
 
+#include "fhemem/platform/scenario/dram_presets.hpp"
 #include "fhemem/platform/scenario/key_builders.hpp"
 #include "fhemem/platform/scenario/key_table.hpp"
 #include "fhemem/sw/mapper/conversion/schedule.hpp"
@@ -37,6 +38,23 @@ Key assumptions(hbm::Config& config) {
   key.set = [&config](const Value& value) {
     config.shared_command_bus = std::get<std::string>(value) == "strict";
     config.activation_limit = config.shared_command_bus ? subarray : exempt;
+  };
+  return key;
+}
+
+Key dram_preset(Scenario& scenario) {
+  Key key = text(scenario.dram_preset);
+  key.kind = Key::Kind::preset;
+  for (const DramPreset& preset : dram_presets) key.choices.emplace_back(std::string(preset.name));
+  key.set = [&scenario](const Value& value) {
+    scenario.dram_preset = std::get<std::string>(value);
+    const DramPreset& preset =
+        *std::ranges::find(dram_presets, scenario.dram_preset, &DramPreset::name);
+    hbm::DramTiming timing = preset.timing;
+    timing.refresh = scenario.hardware.dram.refresh;
+    timing.aspect_ratio_exponent = scenario.hardware.dram.aspect_ratio_exponent;
+    scenario.hardware.dram = timing;
+    scenario.hardware.links.channel_io_gb_s = preset.stack_gb_s / pseudo_channels_per_stack;
   };
   return key;
 }
@@ -134,9 +152,13 @@ void add_hardware(Table& t, hbm::Config& h) {
   t.add("hardware.stacks", number(g.stacks, 1, 8), none, paper, "HBM stacks");
   t.add("hardware.channels_per_stack", number(g.channels_per_stack, 1, 16), none, paper,
         "Channels, each with 16 banks and a controller");
+  t.add("hardware.bank_mib", one_of(g.bank_mib, {64, 128, 256}), "MiB", paper,
+        "A larger bank has more rows in each mat");
   t.add("hardware.clock_mhz", number(h.clock_mhz, 10, 10000), "MHz", paper, "The PIM clock");
   t.add("hardware.bank_chain", flag(h.links.bank_chain), none, paper,
         "Link neighbouring banks of a bank group");
+  t.add("hardware.key_expander", flag(h.key_expander), none, paper,
+        "A generator beside each bank makes the uniform half of keys");
   t.add("hardware.switch_setup_cycles", number(h.switch_setup_cycles, 0, 1024), "cycles", paper,
         "Time to set the HDL or MDL switches");
   t.add("hardware.queue_depth", number(h.queue_depth, 1, 65536), "requests", assumed,
@@ -153,7 +175,10 @@ void add_hardware(Table& t, hbm::Config& h) {
         "Stick one bit in every part of this kind");
 }
 
-void add_dram(Table& t, hbm::DramTiming& d) {
+void add_dram(Table& t, Scenario& scenario) {
+  hbm::DramTiming& d = scenario.hardware.dram;
+  t.add("hardware.dram.preset", dram_preset(scenario), none, none,
+        "Sets the timings and the channel IO's rate together");
   const auto timing = [&t](const std::string& name, double& field, const char* source,
                            const char* description) {
     t.add("hardware.dram." + name, number(field, 0, 10000), "ns", source, description);
@@ -185,6 +210,14 @@ void add_links(Table& t, hbm::LinkConfig& l) {
   while (widths.back() < isa::max_port_bits) widths.push_back(2 * widths.back());
   t.add("hardware.links.port_bits", one_of(l.port_bits, widths), "bits", paper,
         "What a bank takes in or gives out in a cycle");
+  t.add("hardware.links.mdl_bits", one_of(l.mdl_bits, {256, 512, 1024, 2048, isa::max_mdl_bits}),
+        "bits", paper, "What the MDLs carry between two subarrays in a cycle");
+  t.add("hardware.links.chain_banks", one_of(l.chain_banks, {4, 8, 16}), "banks", paper,
+        "The banks on one chain");
+  t.add("hardware.links.multicast", flag(l.multicast), none, paper,
+        "A packet may go to several banks, and further along a chain");
+  t.add("hardware.links.duplex", flag(l.duplex), none, paper,
+        "Ports and links carry a packet each way at once");
   for (const isa::LinkInfo& link : isa::links) {
     t.add(rate_key(link), number(l.*link.gb_s, 0.1, 1e4), "GB/s",
           link.route == isa::Route::channel_io ? ramulator : paper,
@@ -262,7 +295,7 @@ std::vector<Key> keys(Scenario& scenario) {
   }
   add_mapping(table, scenario);
   add_hardware(table, scenario.hardware);
-  add_dram(table, scenario.hardware.dram);
+  add_dram(table, scenario);
   add_links(table, scenario.hardware.links);
   add_cost_keys(table, scenario);
   add_host(table, scenario.host, scenario.replay);

@@ -48,7 +48,8 @@ workloads::Options workload_options(const Scenario& scenario) {
 
 mapper::Options mapper_options(const Scenario& scenario) {
   mapper::Options options = scenario.mapping;
-  options.bank_chain = scenario.hardware.links.bank_chain;
+  options.links = scenario.hardware.links;
+  options.key_expander = scenario.hardware.key_expander;
   options.phase_cycles = [hardware = scenario.hardware](const isa::Bbop& bbop) {
     return hbm::phase_cycles(hardware, bbop);
   };

@@ -37,6 +37,7 @@ struct Scenario {
   uint32_t simulated_pipelines = 0;
   uint32_t simulated_inputs = 0;
   hbm::Config hardware;
+  std::string dram_preset = "paper";  // from which the timings and the channel IO's rate started
   cost::Config cost;
   host::Config host;
   bool replay = false;  // the driver stores bbops as lists

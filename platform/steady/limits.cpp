@@ -7,6 +7,7 @@ namespace {
 
 // Of the interval. Refresh, and the rows that open between two packets, take most of the rest.
 constexpr double saturation = 0.8;
+constexpr double full = 0.9;
 // Of the full machine's critical path, spent waiting for bbops to enter a queue.
 constexpr double starvation = 0.1;
 
@@ -25,10 +26,11 @@ class Resources {
     add_in_banks("subarrays", (cycles("compute_busy") + cycles("move_busy")) / sets, 1);
     add_shared_by_commands();
 
-    add_between_banks(port_resource, steady.traffic.ports, geometry.banks());
+    add_between_banks(port_resource, steady.traffic.ports,
+                      geometry.banks() * (hardware_.links.duplex ? 2 : 1));
     for (const isa::LinkInfo& link : isa::links) {
       add_between_banks(link.resource, steady.traffic.links[index_of(link.route)],
-                        geometry.channels() * links_per_channel(link));
+                        geometry.channels() * links_per_channel(hardware_.links, link));
     }
     all.push_back({"host", steady.posting_s, steady.posting_s, "host"});
   }
@@ -71,7 +73,7 @@ class Resources {
                                       ? port_resource
                                       : info(slowest_link(hardware_.links, route)).resource;
     all.push_back({std::string(name), static_cast<double>(total(each)) * cycle_s_ / count,
-                   static_cast<double>(total(most)) * cycle_s_, std::string(pace)});
+                   static_cast<double>(total(most)) * cycle_s_, std::string(pace), true});
   }
 
   const hbm::Config& hardware_;
@@ -110,6 +112,12 @@ Limits find_limits(const Scenario& scenario, const mapper::Mapping& mapping, con
   limits.lower_bound_s = std::ranges::max(limits.resources, {}, &Resource::mean_s).mean_s;
   limits.busiest = std::ranges::max(limits.resources, {}, &Resource::busiest_s);
   limits.saturated = limits.busiest.busiest_s >= saturation * steady.interval_s;
+  // A faster link would gain nothing while a pool is slower still.
+  if (a.flows && limits.busiest.between_banks) {
+    const double slowest_pool_s = std::ranges::max(a.paces()) * 1e-6 / scenario.hardware.clock_mhz;
+    const bool nearly_full = limits.busiest.busiest_s >= full * steady.interval_s;
+    limits.saturated &= nearly_full || limits.busiest.busiest_s >= slowest_pool_s;
+  }
   limits.bottleneck = limits.saturated ? limits.busiest.pace : "latency";
   if (!limits.saturated && steady.queue_share + steady.host_share >= starvation) {
     limits.bottleneck = steady.queue_share > steady.host_share ? "queues" : "host";

@@ -14,6 +14,7 @@ struct Resource {
   double mean_s = 0;     // if its work were spread over all that the machine has
   double busiest_s = 0;  // of the busiest one
   std::string pace;      // the resource whose rate decides that time, which may be another
+  bool between_banks = false;
 };
 
 // Why the machine holds no more inputs at once.

@@ -144,10 +144,11 @@ double posts(const Scenario& scenario, const mapper::Arrangement& a, const Machi
   }
   const uint32_t computing = a.compute_banks;
   std::set<uint32_t> channels;
-  for (uint32_t bank = 0; bank < traffic.ports.size(); ++bank) {
+  for (uint32_t port = 0; port < traffic.ports.size(); ++port) {
+    const uint32_t bank = port / 2;
     const bool computes =
         bank < a.pipelines * a.pipeline_banks && bank % a.pipeline_banks < computing;
-    if (computes || total(traffic.ports[bank]) != 0) channels.insert(bank / isa::banks_per_channel);
+    if (computes || total(traffic.ports[port]) != 0) channels.insert(bank / isa::banks_per_channel);
   }
   return static_cast<double>(count + channels.size());
 }

@@ -9,23 +9,26 @@ namespace fhemem::platform {
 
 MachineTraffic::MachineTraffic(const hbm::Config& hardware, const mapper::Plan& plan,
                                const mapper::Transfers& transfers)
-    : ports(plan.geometry.banks()) {
+    : ports(size_t{2} * plan.geometry.banks()) {
   const interconnect::LinkTiming timing(hardware.geometry, hardware.links, hardware.clock_mhz);
   links.fill(std::vector<Held>(size_t{plan.geometry.channels()} * isa::link_numbers));
-  isa::Bbop move{.op = isa::Opcode::move, .log_n = plan.shape.field()};
+  isa::Bbop move{.op = isa::Opcode::multicast, .log_n = plan.shape.field()};
   const uint64_t packet_bytes = interconnect::packet_bytes(move);
   for (uint32_t pipeline = 0; pipeline < plan.arrangement.pipelines; ++pipeline) {
-    for (const auto& [banks, limbs] : transfers) {
-      const isa::RowAddress to = banks.second * isa::rows_per_bank;
-      move.a = plan.source(banks.first * isa::rows_per_bank, to, pipeline);
+    for (const auto& [way, limbs] : transfers) {
+      const auto banks = isa::Transfer::decode(way);
+      const isa::RowAddress to = banks.to * isa::rows_per_bank;
+      move.imm = banks.mask;
+      move.a = plan.source(banks.from * isa::rows_per_bank, to, pipeline);
       move.dst = plan.physical(to, pipeline);
       const size_t route = index_of(timing.route(move));
       const uint64_t held = limbs * timing.move_cycles(move);
       bits[route] += 8 * packet_bytes * limbs * isa::rows_written(move);
       cycles[route] += held;
       if (isa::channel_of(move.a) != isa::channel_of(move.dst)) moves_between_channels += limbs;
-      ports[isa::bank_of(move.a)][route] += held;
-      ports[isa::bank_of(move.dst)][route] += held;
+      ports[size_t{2} * isa::bank_of(move.a)][route] += held;
+      isa::transfer_of(move).for_each_receiver(
+          [&](size_t bank) { ports[2 * bank + (hardware.links.duplex ? 1 : 0)][route] += held; });
       timing.for_each_link(move, [&](isa::HeldLink link) {
         links[index_of(link.kind)][link.channel() * isa::link_numbers + link.number()][route] +=
             held;

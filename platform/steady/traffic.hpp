@@ -21,7 +21,7 @@ struct MachineTraffic {
   isa::ByRoute<uint64_t> bits{};
   Held cycles{};  // of all packets, each counted once
   uint64_t moves_between_channels = 0;
-  std::vector<Held> ports;                // by bank
+  std::vector<Held> ports;  // two for each bank; the second is the way in of a duplex port
   isa::ByRoute<std::vector<Held>> links;  // by kind: every number of every channel
 };
 

@@ -22,6 +22,7 @@ struct Change {
 // Each of these knows some keys. It gives what overrules one, as the words after "but", or nothing.
 std::string timing_cause(const Change& change);
 std::string link_cause(const Change& change);
+std::string option_cause(const Change& change);
 std::string cost_cause(const Change& change);
 std::string host_cause(const Change& change);
 std::string mapping_cause(const Change& change);

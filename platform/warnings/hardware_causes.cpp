@@ -45,6 +45,7 @@ bool slows_or_speeds_a_bbop(const Change& change) {
       mapper::another_limb(change.with.hardware.geometry, isa::LimbShape::from_field(log_n));
   for (const isa::OpcodeInfo& row : isa::opcodes) {
     if (!works_on_limbs(row.op) || change.counters().bbops.at(std::string(row.name)) == 0) continue;
+    if (row.op == isa::Opcode::multicast) continue;  // it has the commands of a move
     const bool plain = row.imm == isa::Immediate::unused || row.imm == isa::Immediate::rows;
     const isa::Bbop bbop{.op = row.op,
                          .log_n = log_n,
@@ -80,6 +81,7 @@ std::string port_cause(const Change& change) {
       fastest = &pace;
     }
   }
+  if (change.counters().activity.at("generated_bits") != 0) return "";
   if (fastest == nullptr) return "no limb moves between banks";
   const double most = gb_s(hardware.links, fastest->route);
   const double port = port_gb_s(hardware.links, hardware.clock_mhz);
@@ -106,6 +108,20 @@ std::string rate_cause(const hbm::Config& hardware, const isa::LinkInfo& link) {
   }
   if (caps.empty() || link.lanes == 1) return caps;
   return fmt::format("that is {:g} GB/s for each of {} lanes, and {}", rate, link.lanes, caps);
+}
+
+std::string duplex_cause(const Change& change) {
+  const auto in_use = [&](const isa::LinkInfo& link) { return used(change, link); };
+  if (std::ranges::none_of(isa::links, in_use)) return "no limb moves between banks";
+  const mapper::Mapping* mapping = change.evidence.mapping;
+  const auto leaves = [&](const isa::LinkInfo& link) { return link.outer && used(change, link); };
+  if (mapping == nullptr || mapping->plan().grid.sets() > 1 ||
+      std::ranges::any_of(isa::links, leaves) ||
+      isa::banks_per_pseudo_channel % mapping->arrangement().pipeline_banks != 0) {
+    return "";
+  }
+  return "a limb takes every subarray of its bank, which so cannot send and receive at once, and "
+         "none leaves its pseudo-channel";
 }
 
 // Whether a packet takes as long with the setting as without, on every route in use.
@@ -145,8 +161,8 @@ std::string timing_cause(const Change& change) {
                        "wtr_long_ns"})) {
     return "only the host's accesses obey it, and no bbop or move between banks";
   }
-  if (name == "aspect_ratio_exponent" && hardware.geometry.aspect_ratio == 1) {
-    return "hardware.aspect_ratio is 1";
+  if (name == "aspect_ratio_exponent" && hardware.geometry.rows_per_mat() == 512) {
+    return "a mat has 512 rows, as where hardware.aspect_ratio is 1";
   }
   if (hbm::Timings(hardware) == hbm::Timings(change.without.hardware))
     return std::string(same_cycles);
@@ -172,6 +188,27 @@ std::string link_cause(const Change& change) {
                    : std::string(same_cycles);
   }
   return "";
+}
+
+std::string option_cause(const Change& change) {
+  const hbm::Counters::Map& activity = change.counters().activity;
+  const auto none = [&](const char* name) { return activity.at(name) == 0; };
+  if (change.key == "hardware.key_expander" && none("generated_bits")) {
+    return "no bbop takes a limb from a generator";
+  }
+  if (change.key == "hardware.links.multicast" && none("multicast_bits") &&
+      none("forwarded_bits")) {
+    return "no limb goes to several banks at once, or beyond a neighbour on its chain";
+  }
+  if (change.key == "hardware.links.mdl_bits" && none("compute_mdl_bit_spans") &&
+      none("move_mdl_bit_spans")) {
+    return "no word moves between the subarrays of a bank";
+  }
+  if (change.key == "hardware.links.chain_banks" && none("chain_bits")) {
+    return change.with.hardware.links.bank_chain ? "no move between banks takes a chain"
+                                                 : "hardware.bank_chain is false";
+  }
+  return change.key == "hardware.links.duplex" ? duplex_cause(change) : "";
 }
 
 std::string cost_cause(const Change& change) {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "fhemem/platform/scenario/dram_presets.hpp"
 #include "fhemem/platform/scenario/keys.hpp"
 #include "fhemem/platform/warnings/causes.hpp"
 
@@ -11,6 +12,9 @@ std::vector<std::string> setting_warnings(const Scenario& scenario, const Eviden
   Scenario without = scenario;  // has one key at a time at its default
   Scenario plain =
       scenario.workload.name.empty() ? Scenario{} : default_scenario(scenario.workload.name);
+  // The timings of a preset are its own defaults.
+  plain.hardware.dram =
+      std::ranges::find(dram_presets, scenario.dram_preset, &DramPreset::name)->timing;
   const std::vector<Key> values = keys(without);
   const std::vector<Key> defaults = keys(plain);
   std::vector<std::string> warnings;
@@ -18,7 +22,8 @@ std::vector<std::string> setting_warnings(const Scenario& scenario, const Eviden
     const Key& key = values[i];
     if (key.value == defaults[i].value || key.kind != Key::Kind::plain) continue;
     key.set(defaults[i].value);
-    for (const auto find : {timing_cause, link_cause, cost_cause, host_cause, mapping_cause}) {
+    for (const auto find :
+         {timing_cause, link_cause, option_cause, cost_cause, host_cause, mapping_cause}) {
       const std::string cause = find({key.name, scenario, without, evidence});
       if (cause.empty()) continue;
       warnings.push_back(fmt::format("{} is {}, but {}.", key.name, to_toml(key.value), cause));

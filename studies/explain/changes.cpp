@@ -51,7 +51,8 @@ void add_links(const hbm::Config& hardware, Changes& changes) {
     std::string what(link.name);
     std::vector<std::string> keys = {platform::rate_key(link)};
     every.push_back(keys[0]);
-    changes.add(what, keys, false);
+    const bool has_area = link.route != isa::Route::stack_link;  // those lie outside the stacks
+    changes.add(what, keys, has_area);
     const double twice = 2 * gb_s(rates, link.route);
     const interconnect::Caps capped_by = interconnect::caps(rates, hardware.clock_mhz, link, twice);
     if (capped_by.channel_io) {
@@ -62,9 +63,9 @@ void add_links(const hbm::Config& hardware, Changes& changes) {
       keys.emplace_back(port_key);
       what += " and port";
     }
-    changes.add(what, keys, false);
+    changes.add(what, keys, has_area);
   }
-  changes.add("all links and port", every, false);
+  changes.add("all links and port", every, hardware.geometry.stacks == 1);
 }
 
 }  // namespace
@@ -81,6 +82,8 @@ std::vector<Change> doublings(const Scenario& scenario) {
   changes.add("stacks", {"hardware.stacks"}, true);
   changes.add("subarrays", {"hardware.aspect_ratio"}, true);
   if (hardware.pim == hbm::Pim::fhemem) changes.add("adders", {"hardware.adder_width"}, true);
+  changes.add("bank capacity", {"hardware.bank_mib"}, true);
+  changes.add("MDLs", {"hardware.links.mdl_bits"}, true);
   changes.add("clock", {"hardware.clock_mhz"}, false);
   add_links(hardware, changes);
   if (hardware.activation_limit != hbm::ActivationLimit::exempt) {

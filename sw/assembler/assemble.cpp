@@ -31,11 +31,11 @@ uint32_t take_word(Statement& s, std::string_view key, std::optional<uint64_t> o
 }
 
 Opcode opcode_of(Statement& s, const Options& options) {
-  for (const isa::OpcodeInfo& row : isa::opcodes) {
-    if (row.name == s.word()) return row.op;
-  }
   for (const Mnemonic& mnemonic : options.mnemonics) {
     if (mnemonic.name == s.word()) return static_cast<Opcode>(mnemonic.opcode);
+  }
+  for (const isa::OpcodeInfo& row : isa::opcodes) {
+    if (row.name == s.word()) return row.op;
   }
   if (s.word() == "custom") {
     const auto op = static_cast<Opcode>(take_byte(s, "opcode"));
@@ -106,7 +106,8 @@ class Assembler {
     const isa::Geometry& g = scope_.geometry;
     const isa::Geometry given{
         take_word(s, "stacks", g.stacks), take_word(s, "channels_per_stack", g.channels_per_stack),
-        take_word(s, "aspect_ratio", g.aspect_ratio), take_word(s, "adder_width", g.adder_width)};
+        take_word(s, "aspect_ratio", g.aspect_ratio), take_word(s, "adder_width", g.adder_width),
+        take_word(s, "bank_mib", g.bank_mib)};
     s.finish();
     builder_ = Builder(given);
     scope_.geometry = given;

@@ -45,8 +45,9 @@ std::string text_of(const Directive& d, const isa::Geometry& geometry) {
 void disassemble(const Program& program, std::ostream& out, const Options& options) {
   const isa::Geometry& g = program.geometry;
   out << fmt::format(
-      ".format {}\n.machine stacks={} channels_per_stack={} aspect_ratio={} adder_width={}\n",
-      text_format, g.stacks, g.channels_per_stack, g.aspect_ratio, g.adder_width);
+      ".format {}\n.machine stacks={} channels_per_stack={} aspect_ratio={} adder_width={}{}\n",
+      text_format, g.stacks, g.channels_per_stack, g.aspect_ratio, g.adder_width,
+      g.pages() == 1 ? "" : fmt::format(" bank_mib={}", g.bank_mib));
   walk(
       program, [&](const isa::Bbop& bbop) { out << text_of(bbop, g, options) << '\n'; },
       [&](const Directive& directive) { out << text_of(directive, g) << '\n'; });

@@ -121,7 +121,7 @@ uint64_t Statement::value_of(std::string_view text) const {
   const isa::Geometry& geometry = scope_.geometry;
   const uint32_t bank = part("bank", geometry.banks());
   const uint32_t subarray = part("subarray", geometry.subarrays_per_bank());
-  return geometry.address(bank, subarray, part("row", geometry.rows_per_subarray()));
+  return geometry.address(bank, subarray, part("row", geometry.rows_per_mat()));
 }
 
 void Statement::finish() const {

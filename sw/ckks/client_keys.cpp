@@ -2,6 +2,7 @@
 
 #include "fhemem/arith/kernels.hpp"
 #include "fhemem/arith/modular.hpp"
+#include "fhemem/arith/uniform.hpp"
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/ckks/client_state.hpp"
 #include "fhemem/sw/ckks/sampler.hpp"
@@ -78,7 +79,9 @@ KeyDigit Client::key_digit(KeyId id, int level, int digit) const {
       arith::mac_const(body, squared, body, p, q);
     }
 
-    Limb mask = Sampler({state.seed, stream::key_mask, kind, element, index, prime}).uniform(n, q);
+    Limb mask(n);
+    arith::expand_seed(mask_seed(id, static_cast<uint32_t>(digit)), q, mask);
+    arith::mul_const(mask, mask, q - arith::inverse_mod(arith::to_montgomery(1, q), q), q);
     if (id.kind == KeyKind::to_sparse) {
       arith::mac(body, mask, state.transform(state.sparse_secret, prime), q);
     } else {

@@ -18,7 +18,6 @@ constexpr uint64_t secret = 0;
 constexpr uint64_t sparse_secret = 1;
 constexpr uint64_t ciphertext_mask = 2;
 constexpr uint64_t ciphertext_error = 3;
-constexpr uint64_t key_mask = 4;
 constexpr uint64_t key_error = 5;
 }  // namespace stream
 

@@ -32,6 +32,13 @@ std::string name(KeyId id);
 // small modulus.
 int special_limbs(const Parameters& parameters, KeyId id);
 
+// The seed of a digit's uniform part. That part is public, so the seed depends on no secret, and
+// all clients have the same. Modulo q, the part is arith::expand_seed() over q's Montgomery radix.
+constexpr uint64_t mask_seed(KeyId id, uint32_t digit) {
+  const uint64_t element = id.kind == KeyKind::galois ? id.galois_element : 1;
+  return static_cast<uint64_t>(id.kind) << 48 | uint64_t{digit} << 32 | element;
+}
+
 // Digit j of a key for some level. Each part has the limbs q()[0..level], then the special limbs.
 //
 //   parts[0] + parts[1] * s = e_j + P * s'   on the limbs of digit j,

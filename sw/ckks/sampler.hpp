@@ -13,7 +13,8 @@ struct evp_cipher_ctx_st;
 namespace fhemem::ckks {
 
 // A random stream that depends on its label alone: AES-128 in counter mode, under the label's
-// SHA-256. Each limb of each key has its own, so they can be made in any order.
+// SHA-256. Each key's digit and each ciphertext's limb has its own, so they can be made in any
+// order.
 class Sampler {
  public:
   explicit Sampler(std::initializer_list<uint64_t> label);

@@ -199,7 +199,7 @@ void Lists::write(const mapper::Plan& plan, uint32_t channel, HostInterface& hos
       std::memcpy(&words[own_bytes / sizeof(uint64_t)], isa::encode(replay(list + 1)).data(),
                   isa::bbop_bytes);
     }
-    host.dma_write({isa::byte_address(places[list]), bytes, bytes}, words);
+    host.dma_write({plan.geometry.byte_address(places[list]), bytes, bytes}, words);
   }
 }
 

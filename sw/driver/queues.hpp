@@ -10,7 +10,7 @@ namespace fhemem::driver {
 // So many rows of each subarray of a set.
 constexpr DmaRegion set_region(const isa::Geometry& geometry, isa::RowAddress first,
                                uint32_t rows) {
-  return {isa::byte_address(first), uint64_t{rows} * isa::bytes_per_row,
+  return {geometry.byte_address(first), uint64_t{rows} * isa::bytes_per_row,
           uint64_t{geometry.rows_per_subarray()} * isa::bytes_per_row};
 }
 

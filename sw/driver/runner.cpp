@@ -62,7 +62,7 @@ void write_key(const trace::Program& program, const ckks::Client& client, const 
                const mapper::ConstantGroup& group, LimbWriter& writer) {
   const ckks::Parameters& parameters = program.parameters;
   const int digits = parameters.digit_count(key.level);
-  const size_t limbs = group.primes.size() / 2 / (group.digits_summed ? 1 : digits);
+  const size_t limbs = group.primes.size() / group.parts / (group.digits_summed ? 1 : digits);
   for (int digit = 0; digit < digits; ++digit) {
     ckks::KeyDigit made = client.key_digit(key.id, key.level, digit);
     while (group.digits_summed && ++digit < digits) {
@@ -72,7 +72,7 @@ void write_key(const trace::Program& program, const ckks::Client& client, const 
         arith::add(sum, sum, more.parts[i / limbs][i % limbs], parameters.prime(group.primes[i]));
       }
     }
-    for (ckks::Polynomial& part : made.parts) {
+    for (ckks::Polynomial& part : std::span(made.parts).first(group.parts)) {
       part.resize(limbs);
       writer.write(part);
     }
@@ -102,7 +102,8 @@ Runner::Runner(Driver& driver, const trace::Program& program, const mapper::Mapp
   const isa::Geometry& planned = mapping.geometry();
   const isa::Geometry& actual = driver.geometry();
   if (planned.aspect_ratio != actual.aspect_ratio || planned.stacks != actual.stacks ||
-      planned.channels_per_stack != actual.channels_per_stack) {
+      planned.channels_per_stack != actual.channels_per_stack ||
+      planned.bank_mib != actual.bank_mib) {
     throw InputError("the program was mapped for a memory of another geometry");
   }
 }

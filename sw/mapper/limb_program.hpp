@@ -19,6 +19,7 @@ struct ConstantGroup {
   std::vector<uint16_t> levels{};
   bool is_key = false;
   bool digits_summed = false;  // a key that is stored as the sum of its digits
+  uint32_t parts = 2;          // of a key's digit that are stored; a generator may make the second
 
   bool reads(size_t limb, uint16_t level) const { return levels.empty() || levels[limb] <= level; }
   bool is_small() const { return primes.size() == 1 && primes[0] == wide_prime; }

@@ -5,6 +5,7 @@
 
 #include "fhemem/sw/mapper/flow/rehearsal.hpp"
 #include "fhemem/sw/mapper/lowering/lower.hpp"
+#include "fhemem/sw/mapper/sort_by.hpp"
 #include "fhemem/sw/mapper/strategies/strategy.hpp"
 
 namespace fhemem::mapper {
@@ -66,7 +67,7 @@ Plan fastest(std::vector<LimbProgram> lowerings, const isa::Geometry& geometry,
   }
   // The stages of those whose inputs flow have been rehearsed already, so they come first. A good
   // one spares the others their rehearsal.
-  std::ranges::stable_sort(all, {}, [](const auto& entry) {
+  sort_by(all, [](const auto& entry) {
     return entry.second.flows ? entry.second.estimated_interval_cycles : HUGE_VAL;
   });
   const bool is_short = programs[0]->limb_operations() <= very_short_program;
@@ -138,6 +139,7 @@ Mapping map(const trace::Program& program, const isa::Geometry& geometry, const 
   std::vector<LimbProgram> lowerings;
   for (Techniques techniques = options.techniques; const unsigned limbs : small_from) {
     techniques.small_from_limbs = limbs;
+    techniques.seeded_keys = options.key_expander;
     LimbProgram lowered = lower(program, techniques);
     if (lowerings.empty() || small(lowered) != small(lowerings.back()))
       lowerings.push_back(std::move(lowered));

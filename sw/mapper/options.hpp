@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "fhemem/isa/bbop.hpp"
+#include "fhemem/isa/link_config.hpp"
 #include "fhemem/sw/mapper/lowering/techniques.hpp"
 
 namespace fhemem::mapper {
@@ -19,7 +20,7 @@ struct Options {
   uint32_t banks = 0;                    // in a unit
   std::string base_conversion = "auto";  // one of conversion_schedules()
   uint32_t limbs_per_bank = 0;           // use no more of any bank than this
-  bool bank_chain = true;                // whether the hardware has it
+  isa::LinkConfig links{};               // of the hardware
   std::string strategy = "auto";         // one of strategies()
   uint32_t units = 0;                    // in a pipeline of load-save or naive
   uint32_t batch = 0;                    // inputs that a pipeline takes at once
@@ -28,6 +29,7 @@ struct Options {
   std::string plaintexts = "auto";       // or "small" or "whole"
   std::string layout = "auto";           // of a limb: or "spread" or "paper"
   Techniques techniques{};
+  bool key_expander = false;  // whether the hardware has it
   bool repeats = false;  // every batch must have the same bbops, since they are stored as lists
 
   PhaseCycles phase_cycles{};  // without it, all bbops are taken to be equally long

@@ -25,12 +25,15 @@ class Execution {
       : program_(program), host_(host), queues_(host) {
     const isa::Geometry& wanted = program.geometry;
     const isa::Geometry& actual = queues_.geometry();
-    if (wanted.aspect_ratio == actual.aspect_ratio && wanted.channels() <= actual.channels())
+    if (wanted.aspect_ratio == actual.aspect_ratio && wanted.channels() <= actual.channels() &&
+        wanted.bank_mib <= actual.bank_mib)
       return;
-    throw InputError(fmt::format(
-        "the program's addresses are for an aspect ratio of {} and {} channels, but the "
-        "memory has an aspect ratio of {} and {} channels",
-        wanted.aspect_ratio, wanted.channels(), actual.aspect_ratio, actual.channels()));
+    const auto describe = [](const isa::Geometry& g) {
+      return fmt::format("an aspect ratio of {} and {} channels{}", g.aspect_ratio, g.channels(),
+                         g.pages() == 1 ? "" : fmt::format(", with banks of {} MiB", g.bank_mib));
+    };
+    throw InputError(fmt::format("the program's addresses are for {}, but the memory has {}",
+                                 describe(wanted), describe(actual)));
   }
 
   std::vector<Reading> run(const Stopwatch& stopwatch) {
@@ -92,7 +95,7 @@ class Execution {
                   isa::encode(program_.bbops.at(next_bbop_++)).data(), isa::bbop_bytes);
     }
     const uint64_t bytes = count * isa::bbop_bytes;
-    host_.dma_write({isa::byte_address(row), bytes, bytes}, words);
+    host_.dma_write({queues_.geometry().byte_address(row), bytes, bytes}, words);
   }
 
   void carry_out(const Directive& d) {

@@ -26,7 +26,7 @@ Request request_for(const Settings& settings, const isa::Geometry& geometry) {
           std::move(options),
           std::move(ckks),
           geometry,
-          {.bank_chain = settings.bank_chain, .phase_cycles = settings.phase_cycles},
+          {.links = {.bank_chain = settings.bank_chain}, .phase_cycles = settings.phase_cycles},
           settings.replay};
 }
 

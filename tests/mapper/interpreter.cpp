@@ -7,6 +7,8 @@
 #include "fhemem/arith/kernels.hpp"
 #include "fhemem/arith/modular.hpp"
 #include "fhemem/arith/ntt.hpp"
+#include "fhemem/isa/generator.hpp"
+#include "fhemem/isa/links.hpp"
 #include "fhemem/isa/registers.hpp"
 #include "fhemem/isa/twiddle_table.hpp"
 
@@ -41,7 +43,7 @@ uint64_t Interpreter::read_register(uint64_t address) {
   if (address == reg::irq_status) return status_;
   if (address != reg::geometry) return errors_[address];
   return geometry_.stacks | geometry_.channels_per_stack << 8 | geometry_.aspect_ratio << 16 |
-         geometry_.adders_per_nmu() << 24;
+         geometry_.adders_per_nmu() << 24 | (geometry_.pages() - 1) << 28;
 }
 
 void Interpreter::write_register(uint64_t address, uint64_t value) {
@@ -57,7 +59,7 @@ void Interpreter::raise_error(uint32_t channel, isa::BbopError error) {
 void Interpreter::wait_for_interrupt() { require(status_ != 0, "no interrupt will come"); }
 
 driver::DmaRegion Interpreter::region(isa::RowAddress address, uint32_t rows) const {
-  return {isa::byte_address(address), uint64_t{rows} * isa::bytes_per_row,
+  return {geometry_.byte_address(address), uint64_t{rows} * isa::bytes_per_row,
           isa::byte_address(geometry_.address(0, 1, 0))};
 }
 
@@ -128,6 +130,8 @@ Interpreter::Words Interpreter::result_of(const isa::Bbop& bbop) const {
     case Opcode::mul_const:  arith::mul_const(dst, a, bbop.imm, q); break;
     case Opcode::mac_const:  arith::mac_const(dst, a, b, bbop.imm, q); break;
     case Opcode::mod_change: arith::mod_change(dst, a, bbop.imm, q); break;
+    case Opcode::mul_seed:   arith::montgomery_mul(dst, a, isa::generated_limb(bbop), q); break;
+    case Opcode::mac_seed:   arith::montgomery_mac(dst = b, a, isa::generated_limb(bbop), q); break;
     case Opcode::ntt:
       arith::Ntt(shape.log_n, q, root_of(b, shape, q)).forward(evaluations, options);
       isa::evaluations_to_positions(shape, evaluations, dst);
@@ -195,7 +199,8 @@ bool Interpreter::post(uint64_t address, const isa::EncodedBbop& bytes) {
   const Words positions = result_of(bbop);
   Words image(positions.size());
   isa::positions_to_image(bbop.shape(), positions, image);
-  store(region(bbop.dst, isa::rows_written(bbop)), image);
+  isa::for_each_result(
+      bbop, [&](isa::RowAddress dst) { store(region(dst, isa::rows_written(bbop)), image); });
   return true;
 }
 

@@ -127,9 +127,10 @@ class Rows {
     const isa::BbopError error = isa::check(bbop, geometry_, isa::channel_of(bbop.dst));
     if (error != isa::BbopError::none) throw std::logic_error(std::string(isa::describe(error)));
     const uint32_t rows = isa::rows_written(bbop);
-    if (bbop.op == Opcode::move) {
-      for (uint32_t i = 0; i < rows; ++i) write(bbop.dst + i, 1, read(bbop.a + i, 1));
-      return;
+    if (isa::info(bbop.op).work == isa::Work::copy) {
+      return isa::for_each_result(bbop, [&](isa::RowAddress dst) {
+        for (uint32_t i = 0; i < rows; ++i) write(dst + i, 1, read(bbop.a + i, 1));
+      });
     }
     const uint64_t b =
         !isa::has_second_source(bbop.op)

@@ -34,7 +34,10 @@ TEST(Mapper, RandomProgramsDecryptAndGiveTheSameBitsEverywhere) {
       {{1, 1, 1, 1024}, {.banks = 1}},
       {{8, 1, 8, 8192}, {.banks = 3, .base_conversion = "reduce"}},
       {{1, 2, 2, 2048}, {.banks = 16, .base_conversion = "gather"}},
-      {{2, 3, 4, 4096}, {.banks = 6, .limbs_per_bank = 20, .bank_chain = false}},
+      {{2, 3, 4, 4096}, {.banks = 6, .limbs_per_bank = 20, .links = {.bank_chain = false}}},
+      {{1, 2, 4, 4096, 256},
+       {.banks = 8, .links = {.chain_banks = 8, .multicast = true}, .key_expander = true}},
+      {{2, 4}, {.banks = 4, .limbs_per_bank = 20, .links = {.multicast = true, .duplex = true}}},
   };
   uint64_t seed = 0;
   for (const auto& [log_n, dnum] : {std::pair{7, 1}, {7, 7}, {8, 2}, {9, 3}, {10, 4}}) {
@@ -202,7 +205,7 @@ TEST(Schedule, AnInputEntersEachChannelAndEachChainOnce) {
   const std::vector<uint32_t> sources = {1, 6, 19};
   std::set<std::pair<uint32_t, uint32_t>> held = {{0, 1}, {1, 6}, {2, 19}};
   std::map<isa::Route, int> hops;
-  for (const mapper::Hop& hop : hops_of("gather", {{}, true, sources, targets})) {
+  for (const mapper::Hop& hop : hops_of("gather", {{}, {}, 1, sources, targets})) {
     EXPECT_TRUE(held.contains({hop.limb, hop.from}));
     EXPECT_TRUE(held.insert({hop.limb, hop.to}).second);
     ++hops[isa::route({}, true, hop.from, hop.to)];
@@ -212,15 +215,29 @@ TEST(Schedule, AnInputEntersEachChannelAndEachChainOnce) {
   EXPECT_EQ(hops[isa::Route::chain], 3 * 24);
 }
 
+TEST(Schedule, WithMulticastAnInputCrossesEachPortOnceOrTwice) {
+  std::vector<uint32_t> targets(16);
+  std::iota(targets.begin(), targets.end(), 0);
+  std::vector<std::array<uint32_t, 3>> hops;
+  for (const mapper::Hop& hop : hops_of("gather", {{}, {.multicast = true}, 8, {2, 9}, targets}))
+    hops.push_back({hop.from, hop.to, hop.mask});
+  EXPECT_EQ(hops, (std::vector<std::array<uint32_t, 3>>{{2, 0, 0b11111011},
+                                                        {2, 8, 1},
+                                                        {8, 9, 0b1111111},
+                                                        {9, 1, 1},
+                                                        {1, 0, 0b11111101},
+                                                        {9, 8, 0b11111101}}));
+}
+
 TEST(Schedule, TrafficIsThatOfTheBusiestLink) {
   const std::vector<uint32_t> sources = {0, 0, 1, 2};
   const std::vector<uint32_t> targets = {3, 3, 16};
-  const std::vector<mapper::Hop> sums = hops_of("reduce", {{}, true, sources, targets});
+  const std::vector<mapper::Hop> sums = hops_of("reduce", {{}, {}, 1, sources, targets});
   EXPECT_EQ(sums.size(), 3 * 3);
   // The first pseudo-channel carries two sums from each of banks 0 and 1 to bank 3, and three sums
   // for the crossbar. Those from bank 2 to bank 3 take the chain if there is one.
-  EXPECT_EQ(mapper::busiest_link({{}, true, {}, {}}, sums), 4 + 3 * 2);
-  EXPECT_EQ(mapper::busiest_link({{}, false, {}, {}}, sums), 6 + 3 * 2);
+  EXPECT_EQ(mapper::busiest_link({{}, {}, 1, {}, {}}, sums), 4 + 3 * 2);
+  EXPECT_EQ(mapper::busiest_link({{}, {.bank_chain = false}, 1, {}, {}}, sums), 6 + 3 * 2);
 }
 
 TEST(Driver, WithoutDataItMakesTheSameAccessesAndComputesNoPlaintext) {

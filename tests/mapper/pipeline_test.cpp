@@ -72,6 +72,34 @@ TEST(Pipeline, NoLiveValueIsOverwrittenWhateverTheArrangement) {
   EXPECT_LT(refused, 20);
 }
 
+TEST(Pipeline, NoLiveValueIsOverwrittenByMulticastsInCrowdedBanks) {
+  const trace::Program program = random_program(chain(9, 14, 2), 4, 16);
+  int several = 0;
+  for (const uint32_t banks : {3U, 4U, 6U, 8U, 16U}) {
+    for (const std::string strategy : {"pools", "load-save"}) {
+      SCOPED_TRACE(testing::Message() << banks << " banks, " << strategy);
+      const Mapping mapping =
+          mapper::map(program, {1, 8, 4, 4096, 128},
+                      {.banks = banks,
+                       .limbs_per_bank = (strategy == "pools" ? 600 : 200) / banks,
+                       .links = {.chain_banks = 8, .multicast = true},
+                       .strategy = strategy,
+                       .layout = banks == 4 ? "paper" : "spread",
+                       .key_expander = banks > 4});
+      BatchUsage usage;
+      EXPECT_EQ(check_liveness(mapping,
+                               {std::min(mapping.arrangement().batch, 2U),
+                                std::min(mapping.arrangement().pipelines, 2U)},
+                               usage),
+                "");
+      several += std::ranges::any_of(usage.transfers, [](const auto& entry) {
+        return isa::Transfer::decode(entry.first).receivers() > 1;
+      });
+    }
+  }
+  EXPECT_GE(several, 6);
+}
+
 TEST(Pipeline, TheCheckerSeesAnOverlap) {
   const trace::Program program = rotations(chain(7, 4, 2), 2);
   Mapping mapping = mapper::map(program, {}, {.units = 1});

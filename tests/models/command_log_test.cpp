@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <array>
+#include <bit>
 #include <deque>
 #include <random>
 #include <sstream>
@@ -39,6 +40,9 @@ class RandomProgram {
         // In turn, so that a short program has them all.
         compute(static_cast<Opcode>(1 + computed_++ * 5 % 12));
       }
+      if (choice % 4 == 0 && memory_.config().links.multicast) multicast();
+      if (choice < 2 && memory_.config().key_expander)
+        compute(choice == 0 ? Opcode::mul_seed : Opcode::mac_seed);
     }
     memory_.post_to(0, {.op = Opcode::signal, .a = 1, .b = 3});
     memory_.post_to(1, {.op = Opcode::wait, .b = 3, .imm = 1});
@@ -52,18 +56,30 @@ class RandomProgram {
     const isa::Geometry& geometry = memory_.config().geometry;
     const uint32_t size = isa::LimbShape::from_field(log_n_).subarrays();
     const uint32_t set = random_() % 8 == 0 ? 64 / size : random_() % 4;
-    return geometry.address(bank, set * size, 32 * (random_() % 2));
+    return geometry.address(
+        bank, set * size,
+        32 * (random_() % 2) + geometry.rows_per_subarray() * (set % geometry.pages()));
   }
 
   void access() {
     std::vector<uint8_t> bytes(1 + random_() % 3000);
-    const uint64_t address = isa::byte_address(limb(any_bank())) + random_() % 65536;
+    const uint64_t address =
+        memory_.config().geometry.byte_address(limb(any_bank())) + random_() % 65536;
     EXPECT_EQ(memory_.transport(random_() % 2 == 0, address, bytes), "TLM_OK_RESPONSE");
   }
 
   void move() {
     const uint64_t rows = random_() % 2 == 0 ? 0 : uint64_t{1} << (random_() % 3);
     memory_.post({Opcode::move, log_n_, 0, limb(any_bank()), limb(any_bank()), 0, 0, rows});
+  }
+
+  void multicast() {
+    const uint32_t from = any_bank();
+    const auto mask = static_cast<uint32_t>(random_() % 256 & ~(1U << from % 8));
+    if (mask == 0) return;
+    const auto lowest = static_cast<uint32_t>(std::countr_zero(mask));
+    memory_.post({Opcode::multicast, log_n_, 0, limb(from - from % 8 + lowest), limb(from), 0, 0,
+                  mask >> lowest});
   }
 
   void compute(Opcode op) {
@@ -182,6 +198,47 @@ TEST(CommandLog, OtherTimingsAndLinksBreakNoRule) {
   configs[0].links.bank_chain = false;
   configs[1].dram.refresh = false;
   expect_clean_logs(configs, {8, 13, 10}, 50);
+}
+
+void extend(hbm::Config& config, uint32_t options) {
+  config.links.multicast = (options & 1) != 0;
+  config.links.duplex = (options & 2) != 0;
+  config.key_expander = (options & 4) != 0;
+  config.links.mdl_bits = (options & 8) != 0 ? 2048 : 256;
+  config.geometry.bank_mib = (options & 16) != 0 ? 128 : 64;
+  config.links.chain_banks = 4U << (options >> 5);
+}
+
+TEST(CommandLog, HardwareBeyondThePapersBreaksNoRule) {
+  std::vector<hbm::Config> configs = machines();
+  const std::array options = {0b0111111U, 0b1011011U, 0b0000111U,
+                              0b0110101U, 0b1011110U, 0b0101011U};
+  for (size_t i = 0; i < configs.size(); ++i) extend(configs[i], options[i]);
+  expect_clean_logs(configs, {8, 13, isa::LimbShape{10, 3}.field()}, 60);
+}
+
+TEST(CommandLog, ARunWithOptionsIsRefusedForHardwareThatLacksOne) {
+  std::stringstream log;
+  hbm::Config config = small_machine(2, 2);
+  extend(config, 0b0111111);
+  config.links.channel_io_gb_s = 8;
+  config.data = false;
+  config.command_log = &log;
+  simulate({config}, [](Memory& memory) {
+    RandomProgram(memory, 1).run(9, 200);
+    memory.finish();
+  });
+  for (const auto& [option, rule] :
+       std::vector<std::array<std::string, 2>>{{" multicast=true", "hardware"},
+                                               {" key_expander=true", "hardware"},
+                                               {" duplex=true", "switch"},
+                                               {" chain_banks=8", "rate"},
+                                               {" mdl_bits=2048", "duration"}}) {
+    std::string text = log.str();
+    std::istringstream without(text.erase(text.find(option), option.size()));
+    const std::string found = to_string(check_log::check(without, "log"), "log");
+    EXPECT_NE(found.find(": " + rule + ": "), std::string::npos) << option << " gives\n" << found;
+  }
 }
 
 // The checker sees the model's real logs: with slower hardware in the header, it objects.

@@ -97,7 +97,8 @@ void Memory::write_limb(isa::RowAddress first, isa::LimbShape shape, const Limb&
   isa::positions_to_image(shape, words, image);
   const size_t part = words.size() / shape.subarrays();
   for (uint32_t y = 0; y < shape.subarrays(); ++y) {
-    const uint64_t address = isa::byte_address(first + y * config().geometry.rows_per_subarray());
+    const uint64_t address =
+        config().geometry.byte_address(first + y * config().geometry.rows_per_subarray());
     EXPECT_EQ(transport(true, address, bytes_of(&image[y * part], part)), ok);
   }
 }
@@ -106,7 +107,8 @@ Limb Memory::read_limb(isa::RowAddress first, isa::LimbShape shape) {
   Limb image(shape.words());
   const size_t part = image.size() / shape.subarrays();
   for (uint32_t y = 0; y < shape.subarrays(); ++y) {
-    const uint64_t address = isa::byte_address(first + y * config().geometry.rows_per_subarray());
+    const uint64_t address =
+        config().geometry.byte_address(first + y * config().geometry.rows_per_subarray());
     EXPECT_EQ(transport(false, address, bytes_of(&image[y * part], part)), ok);
   }
   Limb words(image.size());

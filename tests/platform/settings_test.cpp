@@ -91,7 +91,7 @@ TEST_F(Settings, FasterLinksNeedAWiderPortAndSayIt) {
   EXPECT_LT(number(wide, "/time/interval_s"), 0.85 * number(plain, "/time/interval_s"));
   EXPECT_THAT(warnings_of(wide), testing::Not(HasSubstr("port_bits")));
   // Three more sets of MDLs and buffers in each of two stacks.
-  EXPECT_NEAR(number(wide, "/area_mm2") - number(plain, "/area_mm2"), 2 * 3 * (14.13 / 4 + 0.065),
+  EXPECT_NEAR(number(wide, "/area_mm2") - number(capped, "/area_mm2"), 2 * 3 * (14.13 / 4 + 0.065),
               1e-9);
 
   const Exit exit = fhemem("run " + bare + " --set hardware.links.port_bits=512");

@@ -7,7 +7,8 @@
 namespace fhemem::check_log {
 
 Bank::Bank(const Machine& machine, Dram& dram, Links& links, Findings& findings)
-    : dram_(dram),
+    : m_(machine),
+      dram_(dram),
       links_(links),
       findings_(findings),
       phases_(machine, findings),
@@ -77,6 +78,8 @@ void Bank::command(const Event& e) {
       occupy(e, subarrays);
       for (uint32_t i = set->first; i <= set->last; ++i) nmus_[i].port = e;
       return;
+    case Kind::generate:
+      return generate(e, subarrays);
     case Kind::add:
       return occupy(e, subarrays);
     default:
@@ -133,6 +136,15 @@ void Bank::move_vertically(const Event& e, Range set) {
   wires_.move_vertically(e, e.subarray, e.other);
 }
 
+void Bank::generate(const Event& e, Range set) {
+  constexpr Cycle latency = 12;
+  if (!m_.key_expander) findings_.add(e.line, "hardware", "the banks have no generators");
+  findings_.require_length(
+      e, latency + (Cycle{set.size()} * row_bytes + m_.port_bytes - 1) / m_.port_bytes);
+  occupy_by_move(e, set);
+  wires_.move_vertically(e, set.last, 0);
+}
+
 void Bank::packet(const Event& e) {
   const std::optional<Event> port = nmus_[e.subarray].port;
   const bool in = e.kind == Kind::data_in;
@@ -149,7 +161,7 @@ void Bank::packet(const Event& e) {
   }
   for (uint32_t i = set->first; i <= set->last; ++i) nmus_[i].port.reset();
   occupy_by_move(e, *set);
-  wires_.move_vertically(e, set->last, 0);
+  if (!in || !m_.duplex) wires_.move_vertically(e, set->last, 0);
 }
 
 void Bank::end_phase(const Event& e) {

@@ -26,11 +26,13 @@ class Bank {
   void command(const Event& e);
   void set_switches(const Event& e, uint32_t member);
   void move_vertically(const Event& e, Range set);
+  void generate(const Event& e, Range set);
   void packet(const Event& e);
   void end_phase(const Event& e);
   void occupy(const Event& e, Range subarrays);
   void occupy_by_move(const Event& e, Range subarrays);
 
+  const Machine& m_;
   Dram& dram_;
   Links& links_;
   Findings& findings_;

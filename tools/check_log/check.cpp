@@ -13,6 +13,7 @@ bool is_pim_command(const Event& e) { return e.kind <= Kind::port; }
 
 void check_duration(const Event& e, const Log& log, Findings& findings) {
   if (e.kind == Kind::data_out || e.kind == Kind::data_in) return;  // it depends on the route
+  if (e.kind == Kind::generate) return;                             // and this on the set
   if (e.kind == Kind::act && e.extra != 0) {
     const auto at = log.times.begin() + e.value;
     const auto [first, last] = std::minmax_element(at, at + e.extra);

@@ -12,20 +12,34 @@ constexpr Cycle buffer_latency = 2;
 
 }  // namespace
 
-Links::Route Links::route(uint32_t from, uint32_t to) const {
-  if (from / m_.stack_banks != to / m_.stack_banks) return Route::stack_link;
-  if (from / channel_banks != to / channel_banks) return Route::crossbar;
-  const bool neighbours = std::max(from, to) - std::min(from, to) == 1;
-  const bool chained = m_.bank_chain && neighbours && from / group_banks == to / group_banks;
-  return chained ? Route::chain : Route::channel_io;
+Links::Banks Links::banks_of(const Event& e) {
+  const bool out = e.kind == Kind::data_out;
+  Banks banks{out ? e.bank : e.other, {}, 0, 0};
+  if (e.extra == 0) banks.receivers.push_back(out ? e.other : e.bank);
+  for (uint32_t i = 0; i < pseudo_channel_banks; ++i) {
+    if ((e.extra >> i & 1) != 0)
+      banks.receivers.push_back(e.bank - e.bank % pseudo_channel_banks + i);
+  }
+  banks.lowest = std::min(banks.sender, banks.receivers.front());
+  banks.highest = std::max(banks.sender, banks.receivers.back());
+  return banks;
 }
 
-void Links::use(Link link, uint32_t index, const Event& e) {
-  uses_[{link, index}].push_back({e.start, e.end, e.line});
+Links::Route Links::route(const Banks& banks) const {
+  const auto within = [&](uint32_t size) { return banks.lowest / size == banks.highest / size; };
+  if (!within(m_.stack_banks)) return Route::stack_link;
+  if (!within(channel_banks)) return Route::crossbar;
+  const bool reached = m_.multicast || banks.highest - banks.lowest == 1;
+  return m_.bank_chain && reached && within(m_.chain_banks) ? Route::chain : Route::channel_io;
+}
+
+void Links::use(Link link, uint32_t index, bool back, const Event& e) {
+  uses_[{link, 2 * index + (back && m_.duplex ? 1 : 0)}].push_back({e.start, e.end, e.line});
 }
 
 void Links::add_host_data(const Event& e) {
-  use(Link::channel_io, e.bank / pseudo_channel_banks, e);
+  use(Link::channel_io, e.bank / pseudo_channel_banks, false, e);
+  if (m_.duplex) use(Link::channel_io, e.bank / pseudo_channel_banks, true, e);
 }
 
 void Links::check_rate(const Event& e, Route route) {
@@ -41,39 +55,48 @@ void Links::check_rate(const Event& e, Route route) {
 
 void Links::add_packet(const Event& e, Mark ready) {
   const bool out = e.kind == Kind::data_out;
-  const Route way = route(e.bank, e.other);
+  const Banks banks = banks_of(e);
+  const Route way = route(banks);
   check_rate(e, way);
+  if (e.extra != 0 && !m_.multicast)
+    findings_.add(e.line, "hardware", "the links have no multicast");
   if (out) {
-    streams_[{e.bank, e.other}].out.push_back(e);
+    for (const uint32_t bank : banks.receivers) streams_[{e.bank, bank}].out.push_back(e);
   } else {
     streams_[{e.other, e.bank}].in.push_back({e, ready});
+    if (m_.duplex) use(Link::inlet, e.bank, false, e);
   }
 
   // Each end occupies the links on its side. One that both ends share goes by the sender's times.
   if (way == Route::chain) {
-    if (out) use(Link::chain, std::min(e.bank, e.other), e);
+    for (uint32_t bank = banks.lowest; out && bank < banks.highest; ++bank)
+      use(Link::chain, bank, bank < banks.sender, e);
     return;
   }
   const uint32_t pseudo_channel = e.bank / pseudo_channel_banks;
   const uint32_t channel = e.bank / channel_banks;
-  if (out || pseudo_channel != e.other / pseudo_channel_banks) {
-    use(Link::channel_io, pseudo_channel, e);
-  }
-  if (way == Route::crossbar) use(out ? Link::crossbar_out : Link::crossbar_in, channel, e);
-  if (way == Route::stack_link) use(Link::stack_lane, channel, e);
+  const bool local = pseudo_channel == e.other / pseudo_channel_banks;
+  if (out || !local) use(Link::channel_io, pseudo_channel, !out, e);
+  if (out && local && m_.duplex) use(Link::channel_io, pseudo_channel, true, e);
+  if (way == Route::crossbar) use(out ? Link::crossbar_out : Link::crossbar_in, channel, false, e);
+  if (way == Route::stack_link) use(Link::stack_lane, channel, !out, e);
 }
 
-void Links::check_stream(const Stream& stream, Route route) {
-  const Cycle latency = buffer_latency + (route == Route::crossbar     ? m_.crossbar_latency
-                                          : route == Route::stack_link ? m_.stack_link_latency
-                                                                       : 0);
-  const Cycle message = route >= Route::crossbar ? latency : 0;  // none within one controller
+void Links::check_stream(const Stream& stream) {
   const size_t pairs = std::min(stream.out.size(), stream.in.size());
   for (size_t i = 0; i < pairs; ++i) {
     const Event& out = stream.out[i];
     const Event& in = stream.in[i].event;
+    const Route way = route(banks_of(out));
+    const Cycle hops = way == Route::chain ? std::abs(in.bank - out.bank) : 1;
+    const Cycle latency =
+        hops * buffer_latency + (way == Route::crossbar     ? m_.crossbar_latency
+                                 : way == Route::stack_link ? m_.stack_link_latency
+                                                            : 0);
+    const Cycle message = way >= Route::crossbar ? latency : 0;  // none within one controller
     findings_.require_after(in, {out.start, out.line}, latency, "latency");
-    if (in.value != out.value || in.end - in.start != out.end - out.start) {
+    if (in.value != out.value || in.extra != out.extra ||
+        in.end - in.start != out.end - out.start) {
       findings_.add(in.line, "packet",
                     fmt::format("its size or length is not that of line {}", out.line));
     }
@@ -88,11 +111,9 @@ void Links::check_stream(const Stream& stream, Route route) {
 }
 
 void Links::finish() {
-  for (const auto& [banks, stream] : streams_) {
-    check_stream(stream, route(banks.first, banks.second));
-  }
-  constexpr std::array<std::string_view, 5> rules = {"chain", "channel_io", "crossbar", "crossbar",
-                                                     "stack_link"};
+  for (const auto& [banks, stream] : streams_) check_stream(stream);
+  constexpr std::array<std::string_view, 6> rules = {"chain",    "channel_io", "crossbar",
+                                                     "crossbar", "stack_link", "mdl"};
   for (auto& [link, uses] : uses_) {
     std::ranges::sort(uses, {}, [](const Use& use) { return std::pair(use.start, use.line); });
     Mark busy;

@@ -18,7 +18,7 @@ class Links {
   void finish();
 
  private:
-  enum class Link : uint8_t { chain, channel_io, crossbar_out, crossbar_in, stack_lane };
+  enum class Link : uint8_t { chain, channel_io, crossbar_out, crossbar_in, stack_lane, inlet };
   enum class Route : uint8_t { chain, channel_io, crossbar, stack_link };
   struct Use {
     Cycle start, end;
@@ -33,10 +33,19 @@ class Links {
     std::vector<Arrival> in;
   };
 
-  Route route(uint32_t from, uint32_t to) const;
-  void use(Link link, uint32_t index, const Event& e);
+  // All the banks that a packet joins.
+  struct Banks {
+    uint32_t sender;
+    std::vector<uint32_t> receivers;
+    uint32_t lowest, highest;
+  };
+
+  static Banks banks_of(const Event& e);
+  Route route(const Banks& banks) const;
+  // `back` is the second direction, which is a link of its own if they are duplex.
+  void use(Link link, uint32_t index, bool back, const Event& e);
   void check_rate(const Event& e, Route route);
-  void check_stream(const Stream& stream, Route route);
+  void check_stream(const Stream& stream);
 
   const Machine& m_;
   Findings& findings_;

@@ -120,8 +120,9 @@ class Reader {
   Kind read_nmu_command(std::string_view name, Event& e) {
     if (name == "nmu_sw") return read_switches(e);
     if (name == "nmu_port") {
-      e.flag = f_.choice("direction", {"send", "receive"}) == 1;
-      return Kind::port;
+      const size_t direction = f_.choice("direction", {"send", "receive", "generate"});
+      e.flag = direction == 1;
+      return direction == 2 ? Kind::generate : Kind::port;
     }
     if (name == "nmu_pst") {
       f_.ignore({"column", "selects"});
@@ -146,6 +147,7 @@ class Reader {
     e.value = word_cycles * f_.integer("size", 1, 8);
     if (name == "nmu_vmov") {
       e.other = below("peer", log_.machine.subarrays);
+      e.value = (e.value * 256 + log_.machine.mdl_bits - 1) / log_.machine.mdl_bits;
       return Kind::vertical_move;
     }
     if (f_.choice("pattern", {"affine", "up", "down"}) == 0) {
@@ -175,6 +177,7 @@ class Reader {
       e.other = below("peer_bank", log_.machine.banks);
       if (e.other == e.bank) throw InputError("peer_bank must be another bank");
       e.value = f_.integer("bytes", 1, UINT32_MAX);
+      if (f_.has("receivers")) read_receivers(e, name == "data_out" ? e.other : e.bank);
       return name == "data_out" ? Kind::data_out : Kind::data_in;
     }
     const Kind kind = name == "host_rd"    ? Kind::host_read
@@ -189,6 +192,18 @@ class Reader {
       if (f_.has("at")) read_times(e);
     }
     return kind;
+  }
+
+  void read_receivers(Event& e, uint32_t named) {
+    e.extra = static_cast<uint16_t>(f_.integer("receivers", 1, 255));
+    const uint32_t sender = e.bank + e.other - named;
+    const auto has = [&](uint32_t bank) {
+      return (e.extra >> bank % pseudo_channel_banks & 1) != 0;
+    };
+    if (sender / pseudo_channel_banks == named / pseudo_channel_banks && has(named) && !has(sender))
+      return;
+    throw InputError(
+        "receivers must be other banks of the sender's pseudo-channel, and include the one named");
   }
 
   void read_times(Event& e) {
@@ -206,9 +221,9 @@ class Reader {
   Kind read_begin(Event& e) {
     const auto subarray_here = [&](std::string_view key) {
       if (!f_.has(key)) return no_subarray;
-      const uint32_t address = f_.integer(key, 0, UINT32_MAX);
+      const uint32_t address = f_.integer(key, 0, UINT32_MAX) % (1U << 28);  // without its page
       if (address / bank_rows != e.bank) return no_subarray;
-      return static_cast<uint16_t>(address % bank_rows / log_.machine.rows);
+      return static_cast<uint16_t>(address % bank_rows / log_.machine.page_rows);
     };
     const std::string_view bbop = f_.text("bbop");
     e.flag = bbop == "ntt" || bbop == "intt";

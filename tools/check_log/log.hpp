@@ -21,6 +21,7 @@ enum class Kind : uint8_t {
   strided_move,
   affine_move,
   vertical_move,
+  generate,
   port,
   // The others, in the order in which they follow those within one cycle.
   spread_act,  // has no line of its own: one entry of an `at` list
@@ -50,9 +51,10 @@ constexpr uint16_t no_subarray = 0xffff;
 // | vertical_move          | peer                   | cycles              |             |         |
 // | loads, stores, add, ...|                        | cycles              |             |         |
 // | port                   |                        |                     | receives    |         |
-// | data_out, data_in      | peer_bank              | bytes               |             |         |
+// | data_out, data_in      | peer_bank              | bytes               |             | several |
 //
-// `cycles` is what the ISA's table asks for.
+// `cycles` is what the ISA's table asks for. `several` has a bit for each bank of the
+// pseudo-channel that a multicast reaches, and is otherwise 0.
 struct Event {
   Cycle start = 0;
   Cycle end = 0;

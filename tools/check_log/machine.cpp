@@ -21,7 +21,8 @@ Machine Machine::parse(std::string_view settings) {
   m.banks = f.integer("stacks", 1, 8) * m.stack_banks;
   const uint32_t aspect_ratio = 1U << f.choice("aspect_ratio", {"1", "2", "4", "8"});
   m.subarrays = 128 * aspect_ratio;
-  m.rows = bank_rows / m.subarrays;
+  m.page_rows = bank_rows / m.subarrays;
+  m.rows = m.page_rows << (f.has("bank_mib") ? f.choice("bank_mib", {"64", "128", "256"}) : 0);
   f.choice("adder_width", {"1024", "2048", "4096", "8192"});
   m.clock_mhz = f.real("clock_mhz", 1, 1e4);
   m.switch_setup = f.integer("switch_setup_cycles", 0, 1'000'000);
@@ -29,6 +30,12 @@ Machine Machine::parse(std::string_view settings) {
   m.shared_bus = f.boolean("shared_command_bus");
   m.refresh = f.boolean("refresh");
   m.bank_chain = f.boolean("bank_chain");
+  const auto option = [&](std::string_view key) { return f.has(key) && f.boolean(key); };
+  m.multicast = option("multicast");
+  m.duplex = option("duplex");
+  m.key_expander = option("key_expander");
+  m.chain_banks = 4U << (f.has("chain_banks") ? f.choice("chain_banks", {"4", "8", "16"}) : 0);
+  m.mdl_bits = f.has("mdl_bits") ? f.integer("mdl_bits", 256, 4096) : 256;
 
   const auto rate = [&](std::string_view key) { return f.real(key, 1e-3, 1e6); };
   m.chain_gb_s = rate("chain_gb_s");
@@ -40,7 +47,7 @@ Machine Machine::parse(std::string_view settings) {
   const auto timing = [&](std::string_view key, double scale = 1) {
     return m.cycles(f.real(key, 0, 1e9) * scale);
   };
-  const double bitline = std::pow(aspect_ratio, f.real("aspect_ratio_exponent", -4, 4));
+  const double bitline = std::pow(512.0 / m.rows, f.real("aspect_ratio_exponent", -4, 4));
   m.ras = timing("ras_ns", bitline);
   m.rp = timing("rp_ns", bitline);
   m.rcd_read = timing("rcd_read_ns", bitline);

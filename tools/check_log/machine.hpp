@@ -29,10 +29,13 @@ struct Machine {
   uint32_t banks, stack_banks;
   uint32_t subarrays;  // in a bank
   uint32_t rows;       // in a subarray
+  uint32_t page_rows;  // of those, in the first 64 MiB of the bank
   double clock_mhz;
   Cycle switch_setup;
   Limit limit;
-  bool shared_bus, refresh, bank_chain;
+  bool shared_bus, refresh, bank_chain, multicast, duplex, key_expander;
+  uint32_t chain_banks;
+  uint32_t mdl_bits;
   Cycle rrd, ras, rp, faw, rcd_read, rcd_write, cl, cwl, burst, ccd_short, ccd_long;
   Cycle wr, rtp, wtr_short, wtr_long, rfc, refi;
   double chain_gb_s, channel_io_gb_s, crossbar_gb_s, lane_gb_s;

@@ -13,24 +13,25 @@ using sc_core::sc_time;
 Bank::Bank(const sc_core::sc_module_name& name, const Config& config, uint32_t bank,
            const Clock& clock, const BankStores& stores)
     : sc_module(name),
-      controller("controller", config, bank, stores.engine),
+      controller("controller", config, stores.engine),
       subarrays("subarrays", config.geometry, bank, stores.storage),
       nmus("nmus", config.geometry.adders_per_nmu(), config.fault == Fault::adder, stores.latches),
       links("links",
             {config.geometry, config.data, config.fault == Fault::hdl, config.fault == Fault::mdl,
-             config.links.port_bits},
+             config.links},
             clock) {
   controller.to_subarrays.bind(subarrays.commands);
   controller.to_cells.bind(subarrays.io);
   controller.to_nmus.bind(nmus.commands);
   controller.to_links.bind(links.commands);
+  controller.to_generator.bind(links.seeds);
   nmus.ldl.bind(subarrays.ldl);
   links.latches.bind(nmus.links);
 }
 
 BankController::BankController(const sc_core::sc_module_name& name, const Config& config,
-                               uint32_t bank, NativeEngine* engine)
-    : sc_module(name), config_(config), bank_(bank), engine_(engine) {
+                               NativeEngine* engine)
+    : sc_module(name), config_(config), engine_(engine) {
   commands.register_b_transport(this, &BankController::on_commands);
   io.register_b_transport(this, &BankController::on_io);
 }
@@ -42,6 +43,10 @@ void BankController::on_io(Payload& payload, sc_time& delay) {
 
 void BankController::on_commands(Payload& payload, sc_time& delay) {
   const auto address = CommandAddress::decode(payload.get_address());
+  // At `cycle` fidelity the only whole bbops are those that seed the generator.
+  if (address.is_bbop && config_.fidelity == Fidelity::cycle) {
+    return to_generator->b_transport(payload, delay);
+  }
   if (address.is_bbop) {
     if (engine_ != nullptr) engine_->run(contents<isa::Bbop>(payload));
     return respond(payload, engine_ != nullptr);
@@ -50,8 +55,7 @@ void BankController::on_commands(Payload& payload, sc_time& delay) {
   set_of_.resize(config_.geometry.subarrays_per_bank());
   formed_.clear();
   prepare(payload_, tlm::TLM_WRITE_COMMAND,
-          interconnect::PacketAddress{false, bank_, address.peer_bank}.encode(), &order_,
-          sizeof order_);
+          interconnect::PacketAddress{false, address.banks}.encode(), &order_, sizeof order_);
   const std::span words(&contents<isa::CommandWord>(payload),
                         payload.get_data_length() / sizeof(isa::CommandWord));
   for (const isa::CommandWord word : words) {

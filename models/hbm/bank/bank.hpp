@@ -19,15 +19,15 @@ struct BankStores {
 
 // The address of a write to a bank's command socket.
 struct CommandAddress {
-  bool is_bbop;        // an isa::Bbop, and not a burst of isa::CommandWord
-  bool ends_program;   // its lock-step sets dissolve afterwards
-  uint32_t peer_bank;  // for an nmu_port that sends
+  bool is_bbop;         // an isa::Bbop, and not a burst of isa::CommandWord
+  bool ends_program;    // its lock-step sets dissolve afterwards
+  isa::Transfer banks;  // for an nmu_port that sends
 
   constexpr uint64_t encode() const {
-    return (is_bbop ? 1U << 17 : 0) | (ends_program ? 1U << 16 : 0) | peer_bank;
+    return uint64_t{(is_bbop ? 2U : 0) | (ends_program ? 1U : 0)} << 40 | banks.encode();
   }
   static constexpr CommandAddress decode(uint64_t address) {
-    return {(address >> 17 & 1) != 0, (address >> 16 & 1) != 0, static_cast<uint16_t>(address)};
+    return {(address >> 41 & 1) != 0, (address >> 40 & 1) != 0, isa::Transfer::decode(address)};
   }
 };
 
@@ -41,9 +41,9 @@ class BankController : public sc_core::sc_module {
   Initiator<BankController> to_cells{"to_cells"};
   Initiator<BankController> to_nmus{"to_nmus"};
   Initiator<BankController> to_links{"to_links"};
+  Initiator<BankController> to_generator{"to_generator"};
 
-  BankController(const sc_core::sc_module_name& name, const Config& config, uint32_t bank,
-                 NativeEngine* engine);
+  BankController(const sc_core::sc_module_name& name, const Config& config, NativeEngine* engine);
 
  private:
   struct Set {
@@ -59,7 +59,6 @@ class BankController : public sc_core::sc_module {
   bool forward(Initiator<BankController>& socket, sc_core::sc_time& delay);
 
   const Config& config_;
-  uint32_t bank_;
   NativeEngine* engine_;
   std::vector<Set> set_of_;       // each subarray
   std::vector<uint16_t> formed_;  // in this burst

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "fhemem/isa/links.hpp"
 #include "fhemem/isa/twiddle_table.hpp"
 #include "fhemem/models/hbm/bank/native_kernels.hpp"
 
@@ -26,6 +27,11 @@ NativeEngine::NativeEngine(Storage& storage, const isa::Geometry& geometry, uint
 NativeEngine::~NativeEngine() = default;
 
 void NativeEngine::run(const isa::Bbop& bbop) {
+  if (bbop.op == isa::Opcode::multicast) {
+    return isa::for_each_result(bbop, [&](isa::RowAddress dst) {
+      run({.op = isa::Opcode::move, .log_n = bbop.log_n, .dst = dst, .a = bbop.a});
+    });
+  }
   // A bank keeps the first spread that it sees, so that mixed shapes do not copy it to and fro.
   const int spread = std::clamp(bbop.shape().log_subarrays() - 4, 0, 5);
   for (const uint32_t bank : {isa::bank_of(bbop.dst), isa::bank_of(bbop.a)}) {

@@ -5,6 +5,7 @@
 #include "fhemem/arith/automorphism.hpp"
 #include "fhemem/arith/kernels.hpp"
 #include "fhemem/arith/modular.hpp"
+#include "fhemem/isa/generator.hpp"
 #include "fhemem/isa/twiddle_table.hpp"
 #include "fhemem/support/error.hpp"
 
@@ -68,6 +69,13 @@ void NativeKernels::compute(const Bbop& bbop, Words dst, ConstWords a, ConstWord
       return arith::mac_const(dst, a, b, bbop.imm, q);
     case Opcode::mod_change:
       return arith::mod_change(dst, a, bbop.imm, q);
+    case Opcode::mul_seed:
+      return arith::montgomery_mul(dst, a, isa::generated_limb(bbop), q);
+    case Opcode::mac_seed: {
+      std::vector<uint64_t> product = isa::generated_limb(bbop);
+      arith::montgomery_mul(product, a, product, q);
+      return arith::add(dst, product, b, q);
+    }
     case Opcode::ntt:
     case Opcode::intt:
       return transform(bbop, dst, a);

@@ -26,10 +26,6 @@ void for_each_column(uint64_t address, size_t length, Visit visit) {
   }
 }
 
-RowAddress row_at(uint64_t address) {
-  return static_cast<RowAddress>(address / isa::bytes_per_row);
-}
-
 uint32_t column_at(uint64_t address) { return address / column_bytes % isa::columns_per_mat; }
 
 }  // namespace
@@ -93,8 +89,8 @@ void Storage::reserve(uint64_t bytes) { pool_->reserve(bytes / (tile_words * 8))
 size_t Storage::tile_of(RowAddress row) const {
   const isa::LimbShape shape = tiling(isa::bank_of(row));
   const uint32_t rows_of_set = geometry_.rows_per_subarray() << shape.log_subarrays();
-  return (row & ~(rows_of_set - 1)) / (tile_words / isa::words_per_row) +
-         (geometry_.row_of(row) >> shape.log_rows());
+  return geometry_.byte_address(row & ~(rows_of_set - 1)) / (tile_words * 8) +
+         (geometry_.row_of(isa::in_page(row)) >> shape.log_rows());
 }
 
 size_t Storage::offset_of(RowAddress row, uint32_t column) const {
@@ -109,7 +105,7 @@ void Storage::spread_tiles(uint32_t bank, int spread) {
   std::vector<std::pair<RowAddress, Tile>> made;
   for (uint32_t subarray = 0; subarray < geometry_.subarrays_per_bank();
        subarray += shape.subarrays()) {
-    for (uint32_t row = 0; row < geometry_.rows_per_subarray(); row += shape.rows()) {
+    for (uint32_t row = 0; row < geometry_.rows_per_mat(); row += shape.rows()) {
       const RowAddress first = geometry_.address(bank, subarray, row);
       bool written = false;
       for_each_run(first, shape, tile_words,
@@ -158,13 +154,14 @@ uint8_t* Storage::in_window(uint64_t address) const {
 
 const uint8_t* Storage::cells(uint64_t address) const {
   if (const uint8_t* bytes = in_window(address)) return bytes;
-  return reinterpret_cast<const uint8_t*>(column(row_at(address), column_at(address))) +
+  return reinterpret_cast<const uint8_t*>(column(geometry_.row_at(address), column_at(address))) +
          address % column_bytes;
 }
 
 uint8_t* Storage::writable_cells(uint64_t address) {
   if (uint8_t* bytes = in_window(address)) return bytes;
-  return reinterpret_cast<uint8_t*>(writable_column(row_at(address), column_at(address))) +
+  return reinterpret_cast<uint8_t*>(
+             writable_column(geometry_.row_at(address), column_at(address))) +
          address % column_bytes;
 }
 

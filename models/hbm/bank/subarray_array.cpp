@@ -18,7 +18,7 @@ void SubarrayArray::on_command(Payload& payload, sc_core::sc_time& /*delay*/) {
   open_rows_.resize(geometry_.subarrays_per_bank(), closed);
   const bool activates = command.op == isa::Op::act;
   const bool legal =
-      !activates || (open_rows_[first] == closed && command.row < geometry_.rows_per_subarray());
+      !activates || (open_rows_[first] == closed && command.row < geometry_.rows_per_mat());
   if (legal) std::fill_n(&open_rows_[first], subarrays, activates ? command.row : closed);
   respond(payload, legal);
 }

@@ -12,14 +12,6 @@ namespace fhemem::hbm {
 using isa::Bbop;
 using isa::Opcode;
 
-namespace {
-
-constexpr size_t local_bank(isa::RowAddress address) {
-  return isa::bank_of(address) % isa::banks_per_channel;
-}
-
-}  // namespace
-
 Controller::Controller(const Machine& machine, uint32_t channel, Wiring& wiring)
     : machine_(machine),
       channel_(channel),
@@ -103,7 +95,7 @@ void Controller::start(Job& job) {
 void Controller::meet(Job& job) {
   const Bbop& bbop = job.bbop;
   if (isa::channel_of(bbop.dst) == channel_) {
-    meeting_[local_bank(bbop.dst)] = &job;
+    meeting_[port_place(bbop.dst, false)] = &job;
     if (PathTracker* tracker = dispatcher_.tracker()) tracker->offer(job);
     return wiring_.send_message({Message::Kind::offer, bbop}, isa::bank_of(bbop.dst),
                                 isa::bank_of(bbop.a), job.start);
@@ -111,7 +103,7 @@ void Controller::meet(Job& job) {
   const auto offer =
       std::ranges::find(offers_, bbop, [](const Received& r) { return r.message.bbop; });
   if (offer == offers_.end()) {
-    meeting_[local_bank(bbop.a)] = &job;
+    meeting_[port_place(bbop.a, true)] = &job;
     return;
   }
   const Cycle offered = offer->time;
@@ -134,12 +126,12 @@ void Controller::handle(const Received& received) {
       tokens_[bbop.b].insert(received.time);
       return try_wait();
     case Message::Kind::offer: {
-      Job*& sender = meeting_[local_bank(bbop.a)];
+      Job*& sender = meeting_[port_place(bbop.a, true)];
       if (sender == nullptr || sender->bbop != bbop) return offers_.push_back(received);
       return send_transfer(*std::exchange(sender, nullptr), received.time);
     }
     case Message::Kind::go: {
-      Job& job = *std::exchange(meeting_[local_bank(bbop.dst)], nullptr);
+      Job& job = *std::exchange(meeting_[port_place(bbop.dst, false)], nullptr);
       job.start = received.time;
       return executor_->start(job);
     }
@@ -157,8 +149,8 @@ void Controller::run_access(Job& job) {
   const uint64_t end = access.address + access.data.size();
   Cycle bank_free = job.start;
   for (uint64_t address = access.address; address < end;) {
-    const auto row = static_cast<isa::RowAddress>(address / isa::bytes_per_row);
-    const uint64_t stop = std::min(end, isa::byte_address(row + 1));
+    const isa::RowAddress row = geometry.row_at(address);
+    const uint64_t stop = std::min(end, (address / isa::bytes_per_row + 1) * isa::bytes_per_row);
     const auto bursts = static_cast<uint32_t>((stop - 1) / burst_bytes - address / burst_bytes + 1);
     const uint32_t bank = isa::bank_of(row);
     const auto times = pseudo_channels_[pseudo_channel_index(bank)].access_row(

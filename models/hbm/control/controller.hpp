@@ -72,8 +72,8 @@ class Controller {
 
   std::map<uint32_t, std::multiset<Cycle>> tokens_;  // the arrival times of those not yet taken
   Job* wait_ = nullptr;
-  std::vector<Received> offers_;                        // that no sender here has met yet
-  std::array<Job*, isa::banks_per_channel> meeting_{};  // halves that wait for their other half
+  std::vector<Received> offers_;             // that no sender here has met yet
+  std::array<Job*, port_places> meeting_{};  // halves that wait for their other half
 };
 
 }  // namespace fhemem::hbm

@@ -19,13 +19,13 @@ struct Stream {
   Job* job = nullptr;
   uint32_t bank = 0;
   uint32_t home = 0;
-  uint32_t peer_bank = 0;
   bool sends = false;
   MicroProgram program;
   std::optional<Sequencer> sequencer;
   size_t delivered = 0;
   std::optional<Cycle> armed;  // when the sender issued the nmu_port that it waits at
-  std::optional<Cycle> peer_ready;
+  uint32_t ready = 0;          // receivers that have said so
+  Cycle ready_from = 0;
 };
 
 class CycleExecutor final : public Executor {
@@ -34,31 +34,25 @@ class CycleExecutor final : public Executor {
 
   void start(Job& job) override {
     const isa::Bbop& bbop = job.bbop;
-    const isa::Geometry& geometry = c_.machine.config.geometry;
     if (!is_transfer(bbop)) {
       job.parts = 1;
       Stream& stream = new_stream(job, bbop.dst);
       translate(c_.machine.config, bbop, job.phase, stream.program);
+      if (isa::uses_generator(bbop.op)) c_.wiring.send_bbop(stream.bank, bbop, job.start);
       return launch(stream);
     }
-    job.parts = c_.owns(bbop.a) && c_.owns(bbop.dst) ? 2 : 1;
-    for (const bool sends : {true, false}) {
-      if (!c_.owns(sends ? bbop.a : bbop.dst)) continue;
-      Stream& stream = new_stream(job, sends ? bbop.a : bbop.dst);
-      stream.peer_bank = isa::bank_of(sends ? bbop.dst : bbop.a);
-      stream.sends = sends;
-      transfers_[stream.bank % isa::banks_per_channel] = &stream;
-      emit_transfer(bbop, sends ? Direction::send : Direction::receive, geometry, stream.program);
-      launch(stream);
-    }
+    const uint32_t receivers = c_.owns(bbop.dst) ? isa::transfer_of(bbop).receivers() : 0;
+    job.parts = static_cast<uint8_t>(receivers + (c_.owns(bbop.a) ? 1 : 0));
+    if (c_.owns(bbop.a)) start_half(job, bbop.a, true);
+    if (receivers == 0) return;
+    isa::for_each_result(bbop, [&](isa::RowAddress dst) { start_half(job, dst, false); });
   }
 
   void receive(const Message& message, Cycle time) override {
     const bool ready = message.kind == Message::Kind::ready;
-    const uint32_t bank = isa::bank_of(ready ? message.bbop.a : message.bbop.dst);
-    Stream& stream = *transfers_[bank % isa::banks_per_channel];
+    Stream& stream = *transfers_[port_place(ready ? message.bbop.a : message.bbop.dst, ready)];
     if (ready) {
-      stream.peer_ready = time;
+      stream.ready_from = stream.ready++ == 0 ? time : std::max(stream.ready_from, time);
       if (!transmit(stream)) return;
     } else {
       end_port(stream, time - message.packet_cycles, time);
@@ -101,6 +95,15 @@ class CycleExecutor final : public Executor {
     return stream;
   }
 
+  void start_half(Job& job, isa::RowAddress limb, bool sends) {
+    Stream& stream = new_stream(job, limb);
+    stream.sends = sends;
+    transfers_[port_place(limb, sends)] = &stream;
+    emit_transfer(job.bbop, sends ? Direction::send : Direction::receive, c_.machine.config,
+                  stream.program);
+    launch(stream);
+  }
+
   void launch(Stream& stream) {
     const Job& job = *stream.job;
     stream.sequencer.emplace(c_.machine.rules, stream.program, job.bbop.shape(), job.start);
@@ -120,30 +123,34 @@ class CycleExecutor final : public Executor {
 
   // Tries the next command. Returns false if the stream now waits for the other half of a transfer.
   bool step(Stream& stream, Cycle start) {
-    const bool port = stream.sequencer->next().op == isa::Op::port;
+    const bool port = stream.sequencer->next().awaits_packet();
     if (!channel_of(stream).issue(*stream.sequencer, stream.bank, start) || !port) return true;
     if (stream.sends) {
       stream.armed = start;
       return transmit(stream);
     }
     deliver(stream, start);
-    c_.wiring.send_message({Message::Kind::ready, stream.job->bbop}, stream.bank, stream.peer_bank,
-                           start);
+    const isa::Bbop& bbop = stream.job->bbop;
+    c_.wiring.send_message({Message::Kind::ready, bbop}, stream.bank, isa::bank_of(bbop.a),
+                           start + c_.machine.links.forwarding(bbop));
     return false;
   }
 
-  // Sends a packet if both halves are at their nmu_port.
+  // Sends a packet if the sender and all its receivers are at their nmu_port.
   bool transmit(Stream& stream) {
-    if (!stream.armed || !stream.peer_ready) return false;
-    const Cycle start = std::max(*stream.armed, *stream.peer_ready);
-    stream.armed = stream.peer_ready = std::nullopt;
-    const Cycle end = deliver(stream, start);
     const isa::Bbop& bbop = stream.job->bbop;
-    c_.machine.tally.count_transfer(c_.machine.links.route(bbop),
-                                    c_.machine.links.channel_ios(bbop),
-                                    interconnect::packet_bytes(bbop), end - start);
-    c_.wiring.send_message({Message::Kind::arrived, bbop, end - start}, stream.bank,
-                           stream.peer_bank, end);
+    if (!stream.armed || stream.ready < isa::transfer_of(bbop).receivers()) return false;
+    const Cycle start = std::max(*stream.armed, stream.ready_from);
+    stream.armed.reset();
+    stream.ready = 0;
+    const Cycle end = deliver(stream, start);
+    const interconnect::LinkTiming& links = c_.machine.links;
+    c_.machine.tally.count_transfer(links, bbop, interconnect::packet_bytes(bbop), end - start);
+    isa::for_each_result(bbop, [&](isa::RowAddress dst) {
+      Message arrived{Message::Kind::arrived, bbop, end - start};
+      arrived.bbop.dst = dst;
+      c_.wiring.send_message(arrived, stream.bank, isa::bank_of(dst), end + links.forwarding(bbop));
+    });
     end_port(stream, start, end);
     return true;
   }
@@ -151,9 +158,7 @@ class CycleExecutor final : public Executor {
   void end_port(Stream& stream, Cycle start, Cycle end) {
     stream.sequencer->end_port(end);
     if (log_ == nullptr) return;
-    log_->transfer(start, end, stream.bank, stream.home,
-                   stream.sends ? Direction::send : Direction::receive, stream.peer_bank,
-                   interconnect::packet_bytes(stream.job->bbop));
+    log_->transfer(start, end, stream.bank, stream.home, stream.job->bbop);
   }
 
   // A program has its sets to itself, so its issued commands can go to the bank in long bursts,
@@ -162,12 +167,13 @@ class CycleExecutor final : public Executor {
     const auto issued =
         std::span(stream.program).first(stream.sequencer->position()).subspan(stream.delivered);
     stream.delivered += issued.size();
-    c_.machine.tally.count(issued, stream.job->bbop, c_.machine.config.geometry);
+    c_.machine.tally.count(issued, stream.job->bbop, c_.machine.config.geometry,
+                           c_.machine.config.links);
     words_.resize(issued.size());
     std::ranges::transform(issued, words_.begin(),
                            [](const isa::Command& command) { return isa::encode(command); });
     return c_.wiring.send_commands(stream.bank, words_, stream.delivered == stream.program.size(),
-                                   stream.peer_bank, time);
+                                   isa::transfer_of(stream.job->bbop), time);
   }
 
   void retire(Stream& stream) {
@@ -182,7 +188,7 @@ class CycleExecutor final : public Executor {
   CommandLog* log_;
   std::deque<Stream> streams_;
   std::vector<Stream*> idle_;
-  std::array<Stream*, isa::banks_per_channel> transfers_{};  // a bank has one port
+  std::array<Stream*, port_places> transfers_{};
   std::array<Arbiter<Stream>, 2> arbiters_;
   std::vector<isa::CommandWord> words_;
 };

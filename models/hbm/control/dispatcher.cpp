@@ -158,7 +158,7 @@ void Dispatcher::use_sets_of(int log_subarrays, Cycle time) {
   close(barrier, false);
   log_subarrays_ = log_subarrays;
   sets_per_bank_ = geometry_.subarrays_per_bank() >> log_subarrays;
-  last_user_.assign(size_t{isa::banks_per_channel} * 3 * sets_per_bank_, newest_);
+  last_user_.assign(isa::banks_per_channel * entries_per_bank(), newest_);
 }
 
 void Dispatcher::claim_in_bank(Job& job, const Bbop& bbop, const PhaseCost& cost) {
@@ -171,7 +171,8 @@ void Dispatcher::claim_in_bank(Job& job, const Bbop& bbop, const PhaseCost& cost
   if (b != home) claim(job, Cause::set, bank + b);
   if (cost.uses_bank_bus) claim(job, Cause::mdls, mdls(bbop.dst));
   if (cost.uses_mdl) {
-    const auto [first, last] = std::minmax({home, a, b});
+    // The generator lies at the port.
+    const auto [first, last] = std::minmax({home, a, b, isa::uses_generator(bbop.op) ? 0 : home});
     claim(job, Cause::mdls, mdls(bbop.dst) + first, last - first + 1);
   }
   // The sets of a subarray group share the control signals of their HDL switches.
@@ -180,8 +181,9 @@ void Dispatcher::claim_in_bank(Job& job, const Bbop& bbop, const PhaseCost& cost
   }
 }
 
-void Dispatcher::claim_port(Job& job, RowAddress address) {
+void Dispatcher::claim_port(Job& job, RowAddress address, bool by_inlet) {
   claim(job, Cause::set, sets(address) + set_of(address));
+  if (by_inlet) return claim(job, Cause::mdls, inlet(address));
   claim(job, Cause::mdls, mdls(address), set_of(address) + 1);
 }
 
@@ -191,7 +193,10 @@ void Dispatcher::claim_link(Job& job, isa::HeldLink link) {
 
 void Dispatcher::claim_transfer(Job& job, const Bbop& bbop) {
   if (isa::channel_of(bbop.a) == channel_) claim_port(job, bbop.a);
-  if (isa::channel_of(bbop.dst) == channel_) claim_port(job, bbop.dst);
+  if (isa::channel_of(bbop.dst) == channel_) {
+    isa::for_each_result(bbop,
+                         [&](RowAddress dst) { claim_port(job, dst, links_.config().duplex); });
+  }
   links_.for_each_link(bbop, [&](isa::HeldLink link) { claim_link(job, link); });
 }
 
@@ -224,10 +229,11 @@ Cycle Dispatcher::admit(Access& access, Cycle time) {
   if (last_user_.empty()) use_sets_of(4, time);
   Job& job = open(Job::Kind::access, time);
   job.access = &access;
-  job.bbop.dst = static_cast<RowAddress>(access.address / isa::bytes_per_row);
+  job.bbop.dst = geometry_.row_at(access.address);
   job.access_kind = access.kind();
   claim_port(job, job.bbop.dst);
   claim_link(job, isa::channel_io_of(job.bbop.dst));
+  if (links_.config().duplex) claim_link(job, isa::channel_io_of(job.bbop.dst, true));
   close(job, true);
   return time;
 }

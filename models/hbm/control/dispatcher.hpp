@@ -70,17 +70,20 @@ class Dispatcher {
   void use_sets_of(int log_subarrays, Cycle time);
   void claim_in_bank(Job& job, const isa::Bbop& bbop, const PhaseCost& cost);
   void claim_transfer(Job& job, const isa::Bbop& bbop);
-  void claim_port(Job& job, isa::RowAddress address);
+  void claim_port(Job& job, isa::RowAddress address, bool by_inlet = false);
   void claim_link(Job& job, isa::HeldLink link);
 
   uint32_t set_of(isa::RowAddress address) const {
     return geometry_.subarray_of(address) >> log_subarrays_;
   }
+  size_t entries_per_bank() const { return 3 * size_t{sets_per_bank_} + 1; }
   JobId* sets(isa::RowAddress address) {
-    return &last_user_[size_t{isa::bank_of(address) % isa::banks_per_channel} * 3 * sets_per_bank_];
+    return &last_user_[size_t{isa::bank_of(address) % isa::banks_per_channel} * entries_per_bank()];
   }
   JobId* mdls(isa::RowAddress address) { return sets(address) + sets_per_bank_; }
   JobId* hdl_switches(isa::RowAddress address) { return mdls(address) + sets_per_bank_; }
+  // What comes in through a duplex port has wires of its own.
+  JobId* inlet(isa::RowAddress address) { return hdl_switches(address) + sets_per_bank_; }
 
   isa::Geometry geometry_;
   const interconnect::LinkTiming& links_;

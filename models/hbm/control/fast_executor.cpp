@@ -33,13 +33,12 @@ class FastExecutor final : public Executor {
     if (job.cost->demands[1] == nullptr) return;
     job.parts = 2;  // a half that runs elsewhere reports its end by a message
     if (c_.owns(bbop.a)) share(job, 1, bbop.a);
-    transfers_[isa::bank_of(c_.owns(bbop.a) ? bbop.a : bbop.dst) % isa::banks_per_channel] = &job;
+    transfer(bbop) = &job;
   }
 
   void receive(const Message& message, Cycle time) override {
     if (c_.machine.links.is_external(message.bbop)) return commands_->receive(message, time);
-    const isa::RowAddress here = c_.owns(message.bbop.a) ? message.bbop.a : message.bbop.dst;
-    c_.end_part(*transfers_[isa::bank_of(here) % isa::banks_per_channel], time);
+    c_.end_part(*transfer(message.bbop), time);
   }
 
   bool advance() override {
@@ -67,6 +66,10 @@ class FastExecutor final : public Executor {
     c_.owns(job.bbop.dst) ? share(job, 0, job.bbop.dst) : share(job, 1, job.bbop.a);
   }
 
+  Job*& transfer(const isa::Bbop& bbop) {
+    return transfers_[port_place(c_.owns(bbop.a) ? bbop.a : bbop.dst, c_.owns(bbop.a))];
+  }
+
   void share(Job& job, size_t half, isa::RowAddress address) {
     sharing_[pseudo_channel_index(isa::bank_of(address))].add(&job, job.start,
                                                               *job.cost->demands[half]);
@@ -85,7 +88,7 @@ class FastExecutor final : public Executor {
   Context c_;
   bool contended_;
   std::array<Sharing, 2> sharing_;
-  std::array<Job*, isa::banks_per_channel> transfers_{};
+  std::array<Job*, port_places> transfers_{};
   std::unique_ptr<Executor> commands_;
 };
 

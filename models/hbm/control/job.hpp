@@ -61,16 +61,23 @@ struct Message {
   Cycle packet_cycles = 0;  // with `arrived`
 };
 
+// A bank takes part in one transfer at a time, or with a duplex port in one each way. This numbers
+// those places within a channel.
+constexpr size_t port_places = size_t{2} * isa::banks_per_channel;
+constexpr size_t port_place(isa::RowAddress address, bool sends) {
+  return 2 * size_t{isa::bank_of(address) % isa::banks_per_channel} + (sends ? 0 : 1);
+}
+
 // A controller's connections, in cycles. Banks are numbered through the machine.
 class Wiring {
  public:
   virtual ~Wiring() = default;
 
-  // Has a bank carry out commands. If the last sends a packet to `peer_bank`, that happens at
+  // Has a bank carry out commands. If the last sends a packet between `banks`, that happens at
   // `time`, and the result is when the packet has left.
   virtual Cycle send_commands(uint32_t bank, std::span<isa::CommandWord> words, bool ends_program,
-                              uint32_t peer_bank, Cycle time) = 0;
-  // Has a bank carry out a whole bbop, at `fast` fidelity.
+                              isa::Transfer banks, Cycle time) = 0;
+  // Has a bank carry out a whole bbop at `fast` fidelity, or seed its generator at `cycle`.
   virtual void send_bbop(uint32_t bank, isa::Bbop bbop, Cycle time) = 0;
   virtual void send_access(const Access& access, Cycle time) = 0;
   virtual void send_message(Message message, uint32_t from_bank, uint32_t to_bank, Cycle time) = 0;

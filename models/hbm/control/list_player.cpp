@@ -14,7 +14,7 @@ Cycle ListPlayer::begin(const isa::Bbop& replay, Cycle time) {
   list.bbops.resize(replay.imm);
   list.end = replay.imm;
   list.read = {
-      .address = isa::byte_address(replay.a),
+      .address = machine_.config.geometry.byte_address(replay.a),
       .data = {reinterpret_cast<uint8_t*>(list.bbops.data()), replay.imm * isa::bbop_bytes},
       .write = false,
       .list = true};
@@ -48,7 +48,8 @@ void ListPlayer::open(List& list) {
   list.opened = true;
   time_ = std::max(time_, list.read.end);
   const isa::Bbop last = isa::decode(list.bbops.back());
-  if (last.op == isa::Opcode::replay && isa::byte_address(last.a) > list.read.address &&
+  if (last.op == isa::Opcode::replay &&
+      machine_.config.geometry.byte_address(last.a) > list.read.address &&
       check(machine_.config, last, channel_) == BbopError::none) {
     link_ = last;
     --list.end;

@@ -48,11 +48,9 @@ void PathTracker::open(JobId id, JobId oldest) {
 void PathTracker::hold(Cause resource, uint32_t first, uint32_t count) {
   Footprint& holds = at(newest_).holds;
   if (resource == Cause::set) {
-    *std::ranges::find(holds.sets, Footprint::none) = first;
+    holds.sets.push_back(first);
   } else if (resource == Cause::mdls) {
-    const size_t stretch = holds.mdls_end[0] == 0 ? 0 : 1;
-    holds.mdls_first[stretch] = first;
-    holds.mdls_end[stretch] = first + count;
+    holds.mdls.emplace_back(first, first + count);
   } else if (resource == Cause::hdl_switches) {
     holds.hdl_switches = first;
   } else {
@@ -90,7 +88,8 @@ void PathTracker::note_rows(Node& node, const Job& job) {
   if (job.phase > 0 || isa::info(bbop.op).dst == isa::Operand::accumulator) {
     node.producers[2] = read(bbop.dst);
   }
-  if (writes) rows_[bbop.dst] = {node.id, node.id};
+  if (!writes) return;
+  isa::for_each_result(bbop, [&](isa::RowAddress dst) { rows_[dst] = {node.id, node.id}; });
 }
 
 // A link is held for as long as the slowest part of the route takes, so that part is the cause. Two
@@ -99,16 +98,9 @@ std::optional<Cause> PathTracker::shared_resource(const Node& earlier, const Nod
   const Footprint& x = earlier.holds;
   const Footprint& y = later.holds;
   if ((x.links & y.links) != 0) return earlier.doing;
-  bool set = false;
-  bool mdls = false;
-  for (const uint32_t own : x.sets) {
-    set = set ||
-          (own != Footprint::none && (own == y.sets[0] || own == y.sets[1] || own == y.sets[2]));
-  }
-  for (size_t i = 0; i < 4; ++i) {
-    mdls = mdls ||
-           (x.mdls_first[i / 2] < y.mdls_end[i % 2] && y.mdls_first[i % 2] < x.mdls_end[i / 2]);
-  }
+  const bool set = std::ranges::find_first_of(x.sets, y.sets) != x.sets.end();
+  const auto overlap = [](auto p, auto q) { return p.first < q.second && q.first < p.second; };
+  const bool mdls = std::ranges::find_first_of(x.mdls, y.mdls, overlap) != x.mdls.end();
   if ((set || mdls) && earlier.is_transfer && later.is_transfer) return earlier.at_port;
   if (set || mdls) return set ? Cause::set : Cause::mdls;
   const bool switches = x.hdl_switches != Footprint::none && x.hdl_switches == y.hdl_switches;

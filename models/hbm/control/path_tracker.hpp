@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/container/static_vector.hpp>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <optional>
 #include <vector>
@@ -35,13 +36,13 @@ class PathTracker {
   void finish(const Job& job);
 
  private:
-  // The resources that a job holds, by their numbers in the dispatcher. A transfer may have two
-  // stretches of MDL.
+  // The resources that a job holds, by their numbers in the dispatcher. A transfer has a set and a
+  // stretch of MDL in each of its banks.
   struct Footprint {
     static constexpr uint32_t none = UINT32_MAX;
-    std::array<uint32_t, 3> sets{none, none, none};
-    std::array<uint32_t, 2> mdls_first{};
-    std::array<uint32_t, 2> mdls_end{};
+    boost::container::static_vector<uint32_t, isa::banks_per_pseudo_channel> sets;
+    boost::container::static_vector<std::pair<uint32_t, uint32_t>, isa::banks_per_pseudo_channel>
+        mdls;  // first and end
     uint32_t hdl_switches = none;
     uint64_t links = 0;
   };

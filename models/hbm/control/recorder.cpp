@@ -13,17 +13,16 @@ Recorder::Recorder(const Config& config, const interconnect::LinkTiming& links, 
       channel_(channel),
       controller_(timeline_.track(fmt::format("controller.{}", channel))),
       queue_(timeline_.counter(fmt::format("controller.{}.queue", channel))) {
-  using End = isa::HeldLink::End;
   const uint32_t first_bank = channel * isa::banks_per_channel;
   for (uint32_t i = 0; i < banks_.size(); ++i) {
     banks_[i] = timeline_.track(fmt::format("bank.{}", first_bank + i));
   }
   for (const isa::LinkInfo& link : isa::links) {
     for (uint32_t bank = first_bank; bank < first_bank + banks_.size(); bank += link.banks) {
-      if (link.banks == 1 && (bank + 1) % isa::banks_per_chain == 0) continue;
+      if (link.banks == 1 && (bank + 1) % config.links.chain_banks == 0) continue;
       const Track track = timeline_.track(fmt::format("link.{}.{}", link.track, bank / link.banks));
-      for (const End end : {End::sender, End::receiver}) {
-        link_tracks_[isa::HeldLink{link.route, bank, end}.number()] = track;
+      for (const bool back : {false, true}) {
+        link_tracks_[isa::HeldLink{link.route, bank, {}, back}.number()] = track;
       }
     }
   }
@@ -43,7 +42,9 @@ void Recorder::add(Track track, std::string_view label, const Job& job) {
 void Recorder::record_transfer(const Job& job) {
   const isa::Bbop& bbop = job.bbop;
   if (owns(bbop.a)) add(bank_track(bbop.a), "send", job);
-  if (owns(bbop.dst)) add(bank_track(bbop.dst), "receive", job);
+  if (owns(bbop.dst)) {
+    isa::for_each_result(bbop, [&](isa::RowAddress dst) { add(bank_track(dst), "receive", job); });
+  }
   links_.for_each_link(bbop, [&](isa::HeldLink link) {
     if (link.channel() != channel_) return;
     constexpr std::array labels = {"send", "receive", "move"};  // by HeldLink::End

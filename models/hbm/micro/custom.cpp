@@ -16,9 +16,11 @@ bool is_name(std::string_view name) {
   return !name.empty() && name[0] >= 'a' && name.find_first_not_of(letters) == name.npos;
 }
 
+// The names of the bbops of optional hardware stay free, since programs may have taken them first.
 bool is_built_in(std::string_view name) {
-  for (unsigned op = 0; op <= isa::first_custom_opcode; ++op) {
-    if (isa::name(static_cast<isa::Opcode>(op)) == name) return true;
+  for (unsigned code = 0; code <= isa::first_custom_opcode; ++code) {
+    const auto op = static_cast<isa::Opcode>(code);
+    if (isa::name(op) == name) return op != isa::Opcode::multicast && !isa::uses_generator(op);
   }
   return false;
 }
@@ -58,7 +60,9 @@ std::string_view name_of(const Config& config, isa::Opcode op) {
 }
 
 isa::BbopError check(const Config& config, const isa::Bbop& bbop, uint32_t channel) {
-  if (isa::is_custom(bbop.op) && find_custom(config, bbop.op) == nullptr) {
+  if ((isa::is_custom(bbop.op) && find_custom(config, bbop.op) == nullptr) ||
+      (bbop.op == isa::Opcode::multicast && !config.links.multicast) ||
+      (isa::uses_generator(bbop.op) && !config.key_expander)) {
     return isa::BbopError::opcode;
   }
   const isa::BbopError error = isa::check(bbop, config.geometry, channel);

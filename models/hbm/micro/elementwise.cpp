@@ -1,6 +1,6 @@
-// Bbops that work word by word. As in the paper, a row of the first source waits in the operand
-// latches, and the adders take it a block at a time. Each result replaces its operand, so each row
-// is activated once.
+// Bbops that work word by word. As in the paper, a row of the first source, or of the generator's,
+// waits in the operand latches, and the adders take it a block at a time. Each result replaces its
+// operand, so each row is activated once.
 #include <algorithm>
 #include <stdexcept>
 
@@ -35,10 +35,11 @@ class Elementwise {
 
   void row(uint32_t row) {
     for_each_block(row, [this](auto words, uint32_t operand) { block(words, operand); });
-    if (isa::info(bbop_.op).dst != isa::Operand::accumulator) return;
-    for_each_block(row, [this](auto words, uint32_t operand) {
+    const bool seeded = bbop_.op == Opcode::mac_seed;
+    if (!seeded && isa::info(bbop_.op).dst != isa::Operand::accumulator) return;
+    for_each_block(row, [&](auto words, uint32_t operand) {
       e_.from_operand(Latch::h, operand);
-      accumulate(operands_.dst, words);
+      accumulate(seeded ? operands_.b : operands_.dst, words);
     });
   }
 
@@ -76,6 +77,10 @@ class Elementwise {
       case Opcode::mul:
       case Opcode::mac:
         e_.load(operands_.b, words, {Latch::b});
+        return mod_.multiply(Latch::h, operand);
+      case Opcode::mul_seed:
+      case Opcode::mac_seed:
+        e_.load(operands_.a, words, {Latch::b});
         return mod_.multiply(Latch::h, operand);
       case Opcode::mul_const:
       case Opcode::mac_const:
@@ -129,7 +134,8 @@ void emit_elementwise(Emitter& e, const isa::Bbop& bbop, const Operands& operand
   if (isa::has_modulus(bbop.op)) arithmetic.emplace(e, bbop, operands);
   for (uint32_t row = 0; row < isa::rows_written(bbop); ++row) {
     const std::vector<Word> words = row_words(row, 0, isa::columns_per_mat);
-    e.load(operands.a, words, operand_latches(0));
+    isa::uses_generator(bbop.op) ? e.port(isa::Direction::generate)
+                                 : e.load(operands.a, words, operand_latches(0));
     if (arithmetic) arithmetic->row(row);
     e.store(operands.dst, words, operand_latches(0));
   }

@@ -190,10 +190,10 @@ void Emitter::affine_move(uint32_t subarray, uint32_t factor, uint32_t offset, L
                   .factor = u8(factor)});
 }
 
-void Emitter::port(isa::Direction direction) {
+void Emitter::port(isa::Direction direction, bool over_mdls) {
   close_row();  // the other bank may keep this one waiting
   // The transfer buffers lie beyond subarray 0.
-  set_switches(Switches::vertical, 0, last_subarray_, isa::one_segment);
+  if (over_mdls) set_switches(Switches::vertical, 0, last_subarray_, isa::one_segment);
   out_.push_back({.op = Op::port, .mode = u8(direction), .subarray = home_});
 }
 

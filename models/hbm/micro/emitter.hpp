@@ -69,7 +69,8 @@ class Emitter {
                      isa::Latches to, uint32_t size);
   void affine_move(uint32_t subarray, uint32_t factor, uint32_t offset, isa::Latches from,
                    isa::Latches to, uint32_t size);
-  void port(isa::Direction direction);
+  // What comes in through a duplex port does not go over the MDLs.
+  void port(isa::Direction direction, bool over_mdls = true);
 
   // Closes the open row. A program ends with this.
   void close_row();

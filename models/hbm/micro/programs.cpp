@@ -57,15 +57,15 @@ void emit_phase(const Bbop& bbop, uint32_t phase, const isa::Geometry& geometry,
   e.close_row();
 }
 
-void emit_transfer(const Bbop& bbop, isa::Direction half, const isa::Geometry& geometry,
-                   MicroProgram& out) {
+void emit_transfer(const Bbop& bbop, isa::Direction half, const Config& config, MicroProgram& out) {
+  const isa::Geometry& geometry = config.geometry;
   const bool sends = half == isa::Direction::send;
   const Place place = place_of(sends ? bbop.a : bbop.dst, geometry);
   Emitter e(out, geometry, bbop.shape(), {place});
   for (uint32_t row = 0; row < isa::rows_written(bbop); ++row) {
     const std::vector<Word> words = row_words(row, 0, isa::columns_per_mat);
     if (sends) e.load(place, words, operand_latches(0));
-    e.port(half);
+    e.port(half, sends || !config.links.duplex);
     if (!sends) e.store(place, words, operand_latches(0));
   }
   e.close_row();

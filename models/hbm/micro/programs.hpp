@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fhemem/isa/bbop.hpp"
+#include "fhemem/models/hbm/config.hpp"
 #include "fhemem/models/hbm/micro/emitter.hpp"
 
 // The micro-program of each bbop. These are the only definitions of what a bbop does and costs.
@@ -12,11 +13,11 @@ namespace fhemem::hbm {
 constexpr uint32_t max_phases = 3;
 
 // These take any legal built-in bbop but a synchronisation. A transfer has one phase, with a
-// program in each of its two banks.
+// program in each of its banks.
 uint32_t phase_count(const isa::Bbop& bbop);
 void emit_phase(const isa::Bbop& bbop, uint32_t phase, const isa::Geometry& geometry,
                 MicroProgram& out);
-void emit_transfer(const isa::Bbop& bbop, isa::Direction half, const isa::Geometry& geometry,
+void emit_transfer(const isa::Bbop& bbop, isa::Direction half, const Config& config,
                    MicroProgram& out);
 
 // All that the time of a bbop with a modulus depends on in its modulus, width and immediate.

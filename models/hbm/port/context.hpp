@@ -22,14 +22,12 @@ struct PortContext {
   std::vector<MemoryController*> controllers{};
   sc_core::sc_port_b<tlm::tlm_bw_transport_if<>>* backward = nullptr;
 
+  uint32_t channel_at(uint64_t address) const { return isa::channel_of(geometry.row_at(address)); }
   // Storage may be touched directly only after this.
   void finish_data_work() const;
 };
 
+// In one page.
 constexpr uint64_t channel_bytes = isa::byte_address(isa::rows_per_bank * isa::banks_per_channel);
-
-constexpr uint32_t channel_at(uint64_t address) {
-  return static_cast<uint32_t>(address / channel_bytes);
-}
 
 }  // namespace fhemem::hbm

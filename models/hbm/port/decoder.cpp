@@ -120,7 +120,7 @@ void Decoder::access_part(const Payload& payload, Part part, sc_time& delay) {
   } else if (has_enables(payload)) {
     access.set_data_ptr(spare.data());
   }
-  controllers[channel_at(part.address)]->b_transport(access, delay);
+  controllers[c_.channel_at(part.address)]->b_transport(access, delay);
   if (payload.is_read()) copy_enabled(spare, payload, part.offset);
 }
 

@@ -26,9 +26,9 @@ DirectAccess::DirectAccess(const PortContext& context)
     : c_(context), channels_(context.geometry.channels()) {}
 
 bool DirectAccess::is_available(uint64_t address) const {
-  const Channel& channel = channels_[channel_at(address)];
+  const Channel& channel = channels_[c_.channel_at(address)];
   if (c_.storage == nullptr || channel.writes != 0) return false;
-  return c_.controllers[channel_at(address)]->idle_at(c_.clock.last_edge());
+  return c_.controllers[c_.channel_at(address)]->idle_at(c_.clock.last_edge());
 }
 
 // A refusal also gives a range, and the kinds of access that are refused in it.
@@ -50,7 +50,7 @@ bool DirectAccess::grant(uint64_t address, tlm::tlm_dmi& dmi) {
   if (std::ranges::find(windows_, start) == windows_.end()) {
     if ((windows_.size() + 1) * bytes > max_open_bytes) revoke_oldest();
     windows_.push_back(start);
-    ++channels_[channel_at(start)].windows;
+    ++channels_[c_.channel_at(start)].windows;
   }
   const Timings& t = c_.timings;
   set_range(dmi, start, bytes);
@@ -65,9 +65,11 @@ bool DirectAccess::grant(uint64_t address, tlm::tlm_dmi& dmi) {
 }
 
 void DirectAccess::revoke(uint32_t channel) {
-  const uint64_t first = channel * channel_bytes;
-  (*c_.backward)->invalidate_direct_mem_ptr(first, first + channel_bytes - 1);
-  const auto inside = [channel](uint64_t window) { return channel_at(window) == channel; };
+  for (uint64_t first = channel * channel_bytes; first < c_.geometry.bytes();
+       first += c_.geometry.page_bytes()) {
+    (*c_.backward)->invalidate_direct_mem_ptr(first, first + channel_bytes - 1);
+  }
+  const auto inside = [&](uint64_t window) { return c_.channel_at(window) == channel; };
   for (const uint64_t window : windows_) {
     if (inside(window)) c_.storage->close_window(window);
   }
@@ -80,7 +82,7 @@ void DirectAccess::revoke_oldest() {
   (*c_.backward)->invalidate_direct_mem_ptr(window, window + c_.storage->window_bytes() - 1);
   c_.storage->close_window(window);
   windows_.pop_front();
-  --channels_[channel_at(window)].windows;
+  --channels_[c_.channel_at(window)].windows;
 }
 
 }  // namespace fhemem::hbm

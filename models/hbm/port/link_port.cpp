@@ -23,8 +23,8 @@ StackLinkAddress outside_address(PacketAddress inside, const isa::Geometry& geom
   const auto stack = [&](uint32_t bank) {
     return static_cast<uint8_t>(geometry.stack_of_bank(bank));
   };
-  return {inside.is_message, channel(inside.from_bank), channel(inside.to_bank),
-          stack(inside.from_bank), stack(inside.to_bank)};
+  return {inside.is_message, channel(inside.banks.from), channel(inside.banks.to),
+          stack(inside.banks.from), stack(inside.banks.to)};
 }
 
 }  // namespace
@@ -154,7 +154,7 @@ void LinkPort::on_arriving(uint32_t stack, Payload& theirs, sc_time& delay) {
 }
 
 void LinkPort::to_channel(Payload& ours, sc_time& delay) {
-  const uint32_t bank = PacketAddress::decode(ours.get_address()).to_bank;
+  const uint32_t bank = PacketAddress::decode(ours.get_address()).banks.to;
   built_in_.to_channels[bank / isa::banks_per_channel]->b_transport(ours, delay);
 }
 

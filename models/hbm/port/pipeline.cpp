@@ -105,10 +105,10 @@ bool Pipeline::start_request() {
     request.first_line = Decoder::block_at(payload.get_address());
     line_up(request.first_line, {});
   } else {
-    request.first_line = 1 + channel_at(payload.get_address());
+    request.first_line = 1 + c_.channel_at(payload.get_address());
     for (unsigned offset = 0; offset < payload.get_data_length();) {
       const Decoder::Part part = decoder_.part_at(payload, offset);
-      line_up(1 + channel_at(part.address), part);
+      line_up(1 + c_.channel_at(part.address), part);
       offset += part.bytes;
     }
   }

@@ -4,7 +4,7 @@
 
 #include <ostream>
 
-#include "fhemem/isa/links.hpp"
+#include "fhemem/models/interconnect/link.hpp"
 
 namespace fhemem::hbm {
 
@@ -36,8 +36,18 @@ CommandLog::CommandLog(std::ostream& out, const Config& config) : out_(out), tim
     if (link.latency_ns == nullptr) continue;
     out_ << fmt::format(" {}_latency_ns={}", link.name, l.*link.latency_ns);
   }
-  // Left out at its default, so that earlier checkers still read such a log.
-  if (l.port_bits != isa::paper_port_bits) out_ << fmt::format(" port_bits={}", l.port_bits);
+  // These are left out at their defaults, so that earlier checkers still read such a log.
+  const auto option = [this](std::string_view key, auto value, auto otherwise) {
+    if (value != otherwise) out_ << fmt::format(" {}={}", key, value);
+  };
+  const Config paper;
+  option("port_bits", l.port_bits, paper.links.port_bits);
+  option("mdl_bits", l.mdl_bits, paper.links.mdl_bits);
+  option("chain_banks", l.chain_banks, paper.links.chain_banks);
+  option("multicast", l.multicast, false);
+  option("duplex", l.duplex, false);
+  option("bank_mib", g.bank_mib, paper.geometry.bank_mib);
+  option("key_expander", config.key_expander, false);
   out_ << '\n';
 }
 
@@ -69,11 +79,16 @@ void CommandLog::activation(std::span<const Cycle> times, uint32_t bank,
 }
 
 void CommandLog::transfer(Cycle start, Cycle end, uint32_t bank, uint32_t subarray,
-                          isa::Direction direction, uint32_t peer_bank, uint32_t bytes) {
-  line(start, end, bank,
-       fmt::format("{} subarray={} peer_bank={} bytes={}",
-                   direction == isa::Direction::send ? "data_out" : "data_in", subarray, peer_bank,
-                   bytes));
+                          const isa::Bbop& move) {
+  const isa::Transfer banks = isa::transfer_of(move);
+  const bool sends = bank == banks.from;
+  std::string text =
+      fmt::format("{} subarray={} peer_bank={} bytes={}", sends ? "data_out" : "data_in", subarray,
+                  sends ? banks.to : banks.from, interconnect::packet_bytes(move));
+  if (banks.mask != 1) {
+    text += fmt::format(" receivers={}", banks.mask << banks.to % isa::banks_per_pseudo_channel);
+  }
+  line(start, end, bank, text);
 }
 
 void CommandLog::access(uint32_t bank, uint32_t subarray, uint32_t row, bool write,

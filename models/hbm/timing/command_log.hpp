@@ -20,8 +20,7 @@ class CommandLog {
   void activation(std::span<const Cycle> times, uint32_t bank, const isa::Command& command,
                   bool reopening);
   // The data of an nmu_port, as it leaves or reaches a bank.
-  void transfer(Cycle start, Cycle end, uint32_t bank, uint32_t subarray, isa::Direction direction,
-                uint32_t peer_bank, uint32_t bytes);
+  void transfer(Cycle start, Cycle end, uint32_t bank, uint32_t subarray, const isa::Bbop& move);
 
   struct AccessTimes {
     Cycle act, first_burst, spacing;

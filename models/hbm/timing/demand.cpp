@@ -17,9 +17,10 @@ void Demand::measure(const Config& config, const Rules& rules) {
   const double activation = window_cycles(config, rules.timings(), shape);
   for (size_t half = 0; half < programs.size(); ++half) {
     if (!here[half]) continue;
+    const double copies = half == 0 ? 1 : receivers;
     for (const isa::Command& command : programs[half]) {
-      load.bus += bus_cycles(config, command.op) / alone;
-      load.window += command.op == isa::Op::act ? activation / alone : 0;
+      load.bus += copies * bus_cycles(config, command.op) / alone;
+      load.window += command.op == isa::Op::act ? copies * activation / alone : 0;
     }
   }
   if (is_transfer()) return;

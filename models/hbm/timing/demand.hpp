@@ -26,6 +26,7 @@ struct Demand {
   std::array<bool, 2> here{true, false};  // whether each runs in this pseudo-channel
   double alone = 0;                       // the cycles that it takes with no other phase
   uint32_t packets = 0;                   // of a transfer
+  uint32_t receivers = 1;                 // that each run the second program
   Cycle packet_cycles = 0;
   Cycle latency = 0;
 

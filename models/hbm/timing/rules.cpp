@@ -8,8 +8,8 @@ namespace {
 Cycle cycles(const Config& config, double ns) { return whole_cycles(ns * config.clock_mhz / 1000); }
 
 Cycle bitline_cycles(const Config& config, double ns) {
-  return cycles(config,
-                ns * std::pow(config.geometry.aspect_ratio, config.dram.aspect_ratio_exponent));
+  const double shortening = 512.0 / config.geometry.rows_per_mat();
+  return cycles(config, ns * std::pow(shortening, config.dram.aspect_ratio_exponent));
 }
 
 }  // namespace
@@ -35,7 +35,7 @@ Timings::Timings(const Config& config)
       switch_setup(config.switch_setup_cycles),
       refresh(config.dram.refresh) {}
 
-Rules::Rules(const Config& config) : timings_(config) {
+Rules::Rules(const Config& config) : timings_(config), links_(config.links) {
   const Timings& t = timings_;
   using enum Event;
   using enum Scope;

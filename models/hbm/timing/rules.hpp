@@ -84,6 +84,7 @@ class Rules {
   explicit Rules(const Config& config);
 
   const Timings& timings() const { return timings_; }
+  const LinkConfig& links() const { return links_; }
 
   // Enters an event that ends at `end` in the scoreboard of one of its scopes.
   void apply(Scope scope, Event event, Cycle end, Scoreboard& board) const {
@@ -94,6 +95,7 @@ class Rules {
 
  private:
   Timings timings_;
+  LinkConfig links_;
   std::array<std::array<std::vector<Rule>, event_count>, 3> by_source_;
 };
 

@@ -24,7 +24,7 @@ Sequencer::Set& Sequencer::set_of(uint32_t subarray) {
 
 Cycle Sequencer::duration() const {
   const Command& command = next();
-  if (command.op != Op::sw) return isa::nmu_cycles(command);
+  if (command.op != Op::sw) return isa::nmu_cycles(command, rules_->links(), subarrays());
   return command.switches() == isa::Switches::lock_step ? 0 : rules_->timings().switch_setup;
 }
 

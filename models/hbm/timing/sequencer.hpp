@@ -30,7 +30,8 @@ class Sequencer {
   const isa::Command& next() const { return reopening_ ? set_->activation : program_[position_]; }
   Cycle earliest() const { return earliest_; }
 
-  // How long the next command takes, but for nmu_port, and for an activation that is spread out.
+  // How long the next command takes, but for one that awaits a packet, and for an activation that
+  // is spread out.
   Cycle duration() const;
 
   // Issues the next command, or refuses one that is early. It also refuses one that would run into

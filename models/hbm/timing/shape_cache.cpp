@@ -20,11 +20,16 @@ uint64_t ShapeCache::placement(const Bbop& bbop) const {
       static_cast<uint64_t>(bbop.op) | uint64_t{bbop.log_n} << 8 | uint64_t{bbop.width} << 16;
   if (is_transfer(bbop)) {
     const auto route = static_cast<uint64_t>(links_.route(bbop));
-    return key | (1 + route + uint64_t{4} * links_.channel_ios(bbop)) << 32;
+    const isa::Transfer banks = isa::transfer_of(bbop);
+    const uint64_t span =
+        route == index_of(isa::Route::chain) ? banks.highest() - banks.lowest() : 0;
+    const uint64_t apart = isa::in_one_pseudo_channel(bbop.a, bbop.dst) ? 0 : 1;
+    return key | (1 + route) << 32 | apart << 35 | span << 36 |
+           static_cast<uint64_t>(links_.forwarding(bbop)) << 40;
   }
   const uint32_t rows = config_.geometry.rows_per_subarray();
   const auto relation = [rows](isa::RowAddress x, isa::RowAddress y) -> uint64_t {
-    return x == y ? 0 : (x ^ y) < rows ? 1 : 2;
+    return x == y ? 0 : isa::in_page(x ^ y) < rows ? 1 : 2;
   };
   const isa::RowAddress b = isa::has_second_source(bbop.op) ? bbop.b : bbop.dst;
   return key | relation(bbop.dst, bbop.a) << 24 | relation(bbop.dst, b) << 26 |
@@ -35,7 +40,7 @@ Shape& ShapeCache::shape_of(const Bbop& bbop) {
   // A residue takes the same time whatever its value.
   using enum isa::Immediate;
   const isa::Immediate imm = isa::info(bbop.op).imm;
-  const bool imm_matters = imm != addend && imm != factor && imm != scale;
+  const bool imm_matters = imm != addend && imm != factor && imm != scale && imm != seed;
   const Key key{placement(bbop), bbop.modulus, imm_matters ? bbop.imm : 0};
   const auto known = by_modulus_.find(key);
   return known != by_modulus_.end() ? *known->second : first_use(bbop, key);
@@ -66,11 +71,11 @@ void ShapeCache::measure(const Bbop& bbop, uint32_t phase, PhaseCost& cost) {
         emit_baseline_phase(config_, rules_.timings(), bbop, phase, programs_[0], cost);
     programs_[1].clear();
   } else if (is_transfer(bbop)) {
-    emit_transfer(bbop, isa::Direction::send, geometry, programs_[0]);
-    emit_transfer(bbop, isa::Direction::receive, geometry, programs_[1]);
+    emit_transfer(bbop, isa::Direction::send, config_, programs_[0]);
+    emit_transfer(bbop, isa::Direction::receive, config_, programs_[1]);
     const uint64_t rows = isa::rows_written(bbop);
-    cost.tally.count_transfer(links_.route(bbop), links_.channel_ios(bbop),
-                              rows * interconnect::packet_bytes(bbop), links_.move_cycles(bbop));
+    cost.tally.count_transfer(links_, bbop, rows * interconnect::packet_bytes(bbop),
+                              links_.move_cycles(bbop));
   } else {
     translate(config_, bbop, phase, programs_[0]);
     programs_[1].clear();
@@ -93,7 +98,10 @@ void ShapeCache::measure(const Bbop& bbop, uint32_t phase, PhaseCost& cost) {
   }
   if (config_.fidelity == Fidelity::cycle) return;
 
-  for (const MicroProgram& program : programs_) cost.tally.count(program, bbop, geometry);
+  cost.tally.count(programs_[0], bbop, geometry, config_.links);
+  isa::for_each_result(bbop, [&](isa::RowAddress /*dst*/) {
+    cost.tally.count(programs_[1], bbop, geometry, config_.links);
+  });
   // The time lost to refresh depends on when a program starts, so a short one runs from several
   // points of the refresh interval.
   const Timings& t = rules_.timings();
@@ -117,7 +125,8 @@ void ShapeCache::add_demands(const Bbop& bbop, PhaseCost& cost) {
       demand.here = {count == 1 || i == 1, i == 0};
       demand.packets = isa::rows_written(bbop);
       demand.packet_cycles = links_.transfer_cycles(route, interconnect::packet_bytes(bbop));
-      demand.latency = links_.latency(route);
+      demand.latency = links_.latency(bbop);
+      demand.receivers = isa::transfer_of(bbop).receivers();
     }
     demand.measure(config_, rules_);
     cost.demands[i] = &demand;

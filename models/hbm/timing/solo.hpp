@@ -1,6 +1,8 @@
 #pragma once
 
+#include <deque>
 #include <functional>
+#include <optional>
 
 #include "fhemem/models/hbm/micro/programs.hpp"
 #include "fhemem/models/hbm/timing/pseudo_channel.hpp"
@@ -11,7 +13,8 @@ namespace fhemem::hbm {
 // Runs one phase under the timing rules, in a machine that does nothing else.
 class Solo {
  public:
-  // Told of each command as it issues. The end of an nmu_port is that of its packet.
+  // Told of each command as it issues. The end of an nmu_port is that of its packet. The
+  // receivers of a transfer are the programs from 1 on.
   using Observer =
       std::function<void(size_t program, const isa::Command& command, Cycle start, Cycle end)>;
 
@@ -19,13 +22,23 @@ class Solo {
        Observer observer = {})
       : config_(config), rules_(rules), links_(links), observer_(std::move(observer)) {}
 
-  // Returns the cycles that it takes. Only a transfer has the second program, its receiver's.
+  // Returns the cycles that it takes. Only a transfer has the second program, which each receiver
+  // runs.
   Cycle run(const isa::Bbop& bbop, const std::array<MicroProgram, 2>& programs, Cycle start) const;
 
  private:
-  bool issue(PseudoChannel& channel, Sequencer& sequencer, size_t program, Cycle start) const;
-  Cycle run_to_port(PseudoChannel& channel, Sequencer& sequencer, size_t program) const;
-  std::array<Cycle, 2> run_to_ports(PseudoChannel& channel, std::array<Sequencer*, 2> halves) const;
+  // One program of the phase.
+  struct Part {
+    Part(const Rules& rules, const MicroProgram& program, isa::LimbShape shape, Cycle start,
+         PseudoChannel& where)
+        : sequencer(rules, program, shape, start), channel(where) {}
+
+    Sequencer sequencer;
+    PseudoChannel& channel;
+    std::optional<Cycle> at_port;  // when it issued the nmu_port that it waits at
+  };
+
+  void run_to_ports(std::deque<Part>& parts) const;
 
   const Config& config_;
   const Rules& rules_;

@@ -5,7 +5,7 @@ namespace fhemem::hbm {
 using isa::Op;
 
 void Tally::count(std::span<const isa::Command> program, const isa::Bbop& bbop,
-                  const isa::Geometry& geometry) {
+                  const isa::Geometry& geometry, const isa::LinkConfig& links) {
   const bool move = isa::info(bbop.op).work == isa::Work::copy;
   const uint64_t subarrays = bbop.shape().subarrays();
   const uint64_t adders = subarrays * isa::mats_per_subarray * geometry.adders_per_nmu();
@@ -16,7 +16,7 @@ void Tally::count(std::span<const isa::Command> program, const isa::Bbop& bbop,
   bool mdl_cut = false;
   for (const isa::Command& command : program) {
     ++commands_[static_cast<size_t>(command.op)];
-    const uint64_t cycles = isa::nmu_cycles(command);
+    const uint64_t cycles = isa::nmu_cycles(command, links, bbop.shape().subarrays());
     // Commands to single subarrays run side by side, so the first subarray's stand for the set's.
     const uint64_t set_cycles =
         command.is_for_one_subarray() && command.subarray % subarrays != 0 ? 0 : cycles;
@@ -45,6 +45,9 @@ void Tally::count(std::span<const isa::Command> program, const isa::Bbop& bbop,
         break;
       case Op::port:
         self[Stat::mdl_bits] += subarrays * isa::columns_per_mat * column_bits;
+        if (command.awaits_packet()) break;
+        self[Stat::generated_bits] += subarrays * isa::columns_per_mat * column_bits;
+        self[Stat::operand_transfer] += cycles;
         break;
       case Op::sw:
         if (command.switches() == isa::Switches::vertical) {
@@ -61,9 +64,15 @@ void Tally::count(std::span<const isa::Command> program, const isa::Bbop& bbop,
   }
 }
 
-void Tally::count_transfer(isa::Route route, uint32_t channel_ios, uint64_t bytes,
-                           uint64_t cycles) {
-  (*this)[Stat::channel_io_held] += channel_ios * cycles;
+void Tally::count_transfer(const interconnect::LinkTiming& links, const isa::Bbop& move,
+                           uint64_t bytes, uint64_t cycles) {
+  const isa::Transfer banks = isa::transfer_of(move);
+  const isa::Route route = links.route(banks);
+  (*this)[Stat::channel_io_held] += links.channel_ios(move) * cycles;
+  (*this)[Stat::multicast_bits] += 8 * bytes * (banks.receivers() - 1);
+  if (route == isa::Route::chain) {
+    (*this)[Stat::forwarded_bits] += 8 * bytes * (banks.highest() - banks.lowest() - 1);
+  }
   route_bits_[index_of(route)] += 8 * bytes;
   route_cycles_[index_of(route)] += cycles;
 }
@@ -94,6 +103,9 @@ Counters Tally::named(std::span<const CustomBbop> customs) const {
                                        "mdl_bits",
                                        "compute_mdl_bit_spans",
                                        "move_mdl_bit_spans",
+                                       "multicast_bits",
+                                       "forwarded_bits",
+                                       "generated_bits",
                                        "host_bits",
                                        "late_bbops",
                                        "compute_busy",

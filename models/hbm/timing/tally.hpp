@@ -8,6 +8,7 @@
 #include "fhemem/isa/links.hpp"
 #include "fhemem/models/hbm/counters.hpp"
 #include "fhemem/models/hbm/custom_bbop.hpp"
+#include "fhemem/models/interconnect/link.hpp"
 
 namespace fhemem::hbm {
 
@@ -32,6 +33,9 @@ enum class Stat : uint8_t {
   mdl_bits,
   compute_mdl_bit_spans,
   move_mdl_bit_spans,
+  multicast_bits,
+  forwarded_bits,
+  generated_bits,
   host_bits,
   // A field of its own
   late_bbops,
@@ -54,14 +58,15 @@ class Tally {
   void count(isa::Opcode op) { ++bbops_[static_cast<size_t>(op)]; }
   // Counts the commands of a micro-program of this bbop, and what they do inside the bank.
   void count(std::span<const isa::Command> program, const isa::Bbop& bbop,
-             const isa::Geometry& geometry);
+             const isa::Geometry& geometry, const isa::LinkConfig& links);
   // Bits on MDL segments of so many subarrays. count() does this for the segments within a set,
   // and leaves those between sets to its caller, since their length is no part of a shape.
   void count_mdl_spans(const isa::Bbop& bbop, uint64_t bits, uint64_t subarrays) {
     const bool move = isa::info(bbop.op).work == isa::Work::copy;
     (*this)[move ? Stat::move_mdl_bit_spans : Stat::compute_mdl_bit_spans] += bits * subarrays;
   }
-  void count_transfer(isa::Route route, uint32_t channel_ios, uint64_t bytes, uint64_t cycles);
+  void count_transfer(const interconnect::LinkTiming& links, const isa::Bbop& move, uint64_t bytes,
+                      uint64_t cycles);
   void count_busy(const isa::Bbop& bbop, uint64_t cycles) {
     (*this)[isa::info(bbop.op).work == isa::Work::copy ? Stat::move_busy : Stat::compute_busy] +=
         cycles;

@@ -3,7 +3,6 @@
 #include <deque>
 #include <optional>
 #include <random>
-#include <utility>
 
 namespace fhemem::hbm {
 namespace {
@@ -22,7 +21,9 @@ constexpr Length measurement{11'000, 60'000, 3};
 struct Actor {
   const Demand* demand = nullptr;
   size_t half = 0;
-  Actor* partner = nullptr;
+  Actor* sender = nullptr;        // of its transfer
+  std::vector<Actor*> receivers;  // of a sender
+  size_t ended = 0;               // of those
   PseudoChannel* channel = nullptr;
   std::optional<Sequencer> sequencer;
   size_t entry = 0;
@@ -75,12 +76,16 @@ class Trial {
                                                   [&](uint32_t i) { return demand.progress[i]; });
       return launch(first, entry == demand.entries.end() ? 0 : *entry, now_);
     }
-    Actor& second = new_actor(demand, 1);
-    first.partner = &second;
-    second.partner = &first;
-    const Cycle start = now_ + whole_cycles(point * static_cast<double>(demand.packet_cycles));
-    launch(first, 0, start);
-    launch(second, 0, start);
+    first.sender = &first;
+    for (uint32_t i = 0; i < demand.receivers; ++i)
+      first.receivers.emplace_back(&new_actor(demand, 1))->sender = &first;
+    launch_transfer(first, now_ + whole_cycles(point * static_cast<double>(demand.packet_cycles)));
+  }
+
+  void launch_transfer(Actor& sender, Cycle start) {
+    sender.ended = 0;
+    launch(sender, 0, start);
+    for (Actor* receiver : sender.receivers) launch(*receiver, 0, start);
   }
 
   // The far half of a transfer has a pseudo-channel to itself.
@@ -107,27 +112,28 @@ class Trial {
     }
     const Cycle end = actor.sequencer->end();
     ++actor.programs;
-    // A transfer's receiver ends last.
-    if (actor.partner != nullptr && actor.half == 0) return;
-    if (actor.partner != nullptr) launch(*actor.partner, 0, end);
-    launch(actor, 0, end);
+    if (actor.sender == nullptr) return launch(actor, 0, end);
+    // A transfer's receivers end last.
+    Actor& sender = *actor.sender;
+    if (actor.half == 1 && ++sender.ended == sender.receivers.size()) launch_transfer(sender, end);
   }
 
   // Returns false if the program is now at a port, from which meet() resumes it.
   bool step(Actor& actor, Cycle start) {
     Sequencer& sequencer = *actor.sequencer;
     const Op op = sequencer.next().op;
+    const bool awaits_packet = sequencer.next().awaits_packet();
     const bool reopening = sequencer.reopening();
     const size_t position = actor.entry + sequencer.position();
     const Cycle wait = start - sequencer.earliest();
     if (!actor.channel->issue(sequencer, 0, start)) return true;
-    if (op == Op::port) {
+    if (awaits_packet) {
       actor.at_port = start;
-      if (actor.partner->at_port) meet(actor.half == 0 ? actor : *actor.partner);
+      meet(*actor.sender);
       return false;
     }
     activations_ += op == Op::act ? 1 : 0;
-    if (actor.partner != nullptr) return true;
+    if (actor.sender != nullptr) return true;
     // The wait to open a row again adds to those of the program's own activations.
     const size_t kind = reopening ? command_classes - 1 : actor.demand->classes[position];
     waited_[kind] += static_cast<double>(wait);
@@ -138,18 +144,24 @@ class Trial {
     return true;
   }
 
+  // Sends a packet if all are at their ports.
   void meet(Actor& sender) {
-    Actor& receiver = *sender.partner;
     const Demand& demand = *sender.demand;
-    const Cycle sent = std::max(*std::exchange(sender.at_port, std::nullopt),
-                                *std::exchange(receiver.at_port, std::nullopt) + demand.latency) +
-                       demand.packet_cycles;
+    Cycle ready = sender.at_port.value_or(never);
+    for (const Actor* receiver : sender.receivers)
+      ready = std::max(ready, receiver->at_port ? *receiver->at_port + demand.latency : never);
+    if (ready == never) return;
+    const Cycle sent = ready + demand.packet_cycles;
     if (sender.packets++ == 0) sender.first_packet = sent;
     sender.last_packet = sent;
-    sender.sequencer->end_port(sent);
-    receiver.sequencer->end_port(sent + demand.latency);
+    const auto end_port = [](Actor& actor, Cycle end) {
+      actor.at_port.reset();
+      actor.sequencer->end_port(end);
+    };
+    end_port(sender, sent);
+    for (Actor* receiver : sender.receivers) end_port(*receiver, sent + demand.latency);
     resume(sender);
-    resume(receiver);
+    for (Actor* receiver : sender.receivers) resume(*receiver);
   }
 
   // Goes on by whole refresh intervals.

@@ -1,5 +1,7 @@
 #include <algorithm>
+#include <map>
 #include <set>
+#include <utility>
 
 #include "fhemem/isa/links.hpp"
 #include "fhemem/sw/mapper/conversion/schedule.hpp"
@@ -40,8 +42,7 @@ class Gatherer {
 
   // Whether `from` can pass a limb to `to` along the chain, through banks that want it too.
   bool chained(uint32_t from, uint32_t to) const {
-    if (!banks_.bank_chain || from / isa::banks_per_chain != to / isa::banks_per_chain)
-      return false;
+    if (!banks_.links.bank_chain || (from ^ to) >= banks_.links.chain_banks) return false;
     for (uint32_t bank = std::min(from, to) + 1; bank < std::max(from, to); ++bank) {
       if (!wanted_.contains(bank)) return false;
     }
@@ -104,12 +105,39 @@ class Gatherer {
   std::vector<Hop> hops_;
 };
 
+// An input goes to all its own run of banks at once. Each other run takes it in one bank, a
+// different one for each input, which passes it on likewise.
+std::vector<Hop> multicasts(const ConversionBanks& banks) {
+  std::map<uint32_t, std::set<uint32_t>> runs;
+  for (const uint32_t bank : banks.targets) runs[bank / banks.multicast_banks].insert(bank);
+  std::vector<Hop> hops;
+  for (uint32_t input = 0; input < banks.sources.size(); ++input) {
+    for (const auto& [run, wanting] : runs) {
+      uint32_t from = banks.sources[input];
+      if (from / banks.multicast_banks != run) {
+        const uint32_t entry =
+            *std::next(wanting.begin(), std::ptrdiff_t{input} % std::ssize(wanting));
+        hops.push_back({input, std::exchange(from, entry), entry});
+      }
+      Hop hop{input, from, 0, 0};
+      for (const uint32_t bank : wanting) {
+        if (bank == from) continue;
+        if (hop.mask == 0) hop.to = bank;
+        hop.mask |= 1U << (bank - hop.to);
+      }
+      if (hop.mask != 0) hops.push_back(hop);
+    }
+  }
+  return hops;
+}
+
 }  // namespace
 
 // The inputs travel. Each enters a channel once and a chain once, and is passed on from there.
 class Gather final : public ConversionSchedule {
   Traffic traffic(const ConversionBanks& banks) const override {
-    return {Traffic::Cargo::inputs, Gatherer(banks).run()};
+    return {Traffic::Cargo::inputs,
+            banks.multicast_banks > 1 ? multicasts(banks) : Gatherer(banks).run()};
   }
 };
 

@@ -24,11 +24,12 @@ uint32_t busiest_link(const ConversionBanks& banks, std::span<const Hop> hops) {
   uint32_t most = 0;
   for (const Hop& hop : hops) {
     if (hop.from == hop.to) continue;
-    const isa::Route route = banks.route(hop.from, hop.to);
+    const isa::Route route = isa::route(banks.geometry, banks.links, hop.banks());
     const auto load =
         static_cast<uint32_t>(rates.chain_gb_s / gb_s(rates, slowest_link(rates, route)));
-    most = std::max({most, ports[hop.from] += load, ports[hop.to] += load});
-    isa::for_each_link(route, hop.from, hop.to, [&](isa::HeldLink link) {
+    most = std::max(most, ports[hop.from] += load);
+    hop.banks().for_each_receiver([&](uint32_t to) { most = std::max(most, ports[to] += load); });
+    isa::for_each_link(banks.links, route, hop.banks(), [&](isa::HeldLink link) {
       most = std::max(most, links[link.channel() * isa::link_numbers + link.number()] += load);
     });
   }

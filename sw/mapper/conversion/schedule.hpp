@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "fhemem/isa/geometry.hpp"
+#include "fhemem/isa/links.hpp"
 #include "fhemem/sw/mapper/policy.hpp"
 
 // The traffic between the banks of a unit that a base conversion needs.
@@ -13,20 +13,24 @@ namespace fhemem::mapper {
 // Where a conversion's limbs lie.
 struct ConversionBanks {
   isa::Geometry geometry;
-  bool bank_chain = true;
+  isa::LinkConfig links;
+  uint32_t multicast_banks = 1;   // one packet can reach each aligned run of so many
   std::vector<uint32_t> sources;  // the bank of each input
   std::vector<uint32_t> targets;  // and of each output
 
   isa::Route route(uint32_t from, uint32_t to) const {
-    return isa::route(geometry, bank_chain, from, to);
+    return isa::route(geometry, links, {from, to});
   }
 };
 
-// A limb goes from a bank that has it to one that wants it.
+// A limb goes from a bank that has it to one or more that want it.
 struct Hop {
   uint32_t limb = 0;  // the number of an input, or for a partial sum that of its output
   uint32_t from = 0;
   uint32_t to = 0;
+  uint32_t mask = 1;  // as in an isa::Transfer
+
+  isa::Transfer banks() const { return {from, to, mask}; }
 };
 
 struct Traffic {

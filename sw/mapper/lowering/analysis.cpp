@@ -195,10 +195,13 @@ Analysis::Analysis(const trace::Program& traced, const Techniques& chosen)
 KeyRef Analysis::key(uint32_t index, int level) const {
   const trace::Key& entry = program.keys[index];
   const int made = ckks::special_limbs(program.parameters, entry.id);
+  // A sum of digits has no seed.
+  const auto seeded =
+      techniques.seeded_keys && !summed[index] ? std::optional(entry.id) : std::nullopt;
   // Taking an inverse into a polynomial would leave it small no longer.
   if (summed[index] || entry.id.kind == ckks::KeyKind::to_sparse)
-    return {index, entry.level, made, made, made};
-  return {index, entry.level, special[entry.level], special[level], made};
+    return {index, entry.level, made, made, made, seeded};
+  return {index, entry.level, special[entry.level], special[level], made, seeded};
 }
 
 uint32_t Analysis::plaintext_of(const Op& op) const {
@@ -214,7 +217,7 @@ bool Analysis::is_small(uint32_t group) const {
   if (group == monomial_group(program)) return long_enough(monomial_level);
   const trace::Plaintext& text = program.plaintexts[group - plaintext_group(program, 0)];
   // No coefficient is larger than the largest slot, whose two parts may each reach the bound.
-  return long_enough(text.level) && text.bound * text.scale <= wide_modulus / 4;
+  return long_enough(text.level) && text.bound * text.scale <= (wide_modulus >> 2);
 }
 
 std::vector<std::vector<Prime>> Analysis::primes_of(ValueId id) const {

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "fhemem/sw/ckks/keys.hpp"
 #include "fhemem/sw/mapper/limb_machine.hpp"
 #include "fhemem/sw/mapper/lowering/rns_tables.hpp"
 
@@ -24,6 +26,7 @@ struct KeyRef {
   // the others into what it switches.
   int used = 0;
   int made = 0;
+  std::optional<ckks::KeyId> seeded{};  // which key it is, if only its first parts are stored
 };
 
 // CKKS in terms of limb operations. Polynomials are in evaluation form unless stated otherwise.

@@ -20,8 +20,15 @@ void Evaluator::accumulate(Cipher& sums, Limb x, uint32_t digit, KeyRef key) {
   const auto in_key =
       static_cast<uint32_t>(position(x.prime(), static_cast<size_t>(key.level) + 1));
   const auto add = [&](uint32_t part, Limb factor) {
-    Limb k = machine_.constant(key.group, (2 * digit + part) * key_limbs + in_key);
     Limb& total = sums[part][place];
+    if (key.seeded && part == 1) {
+      const uint64_t seed = ckks::mask_seed(*key.seeded, digit);
+      total = total ? machine_.binary(Opcode::mac_seed, std::move(factor), std::move(total), seed)
+                    : machine_.unary(Opcode::mul_seed, std::move(factor), seed);
+      return;
+    }
+    const uint32_t parts = key.seeded ? 1 : 2;
+    Limb k = machine_.constant(key.group, (parts * digit + part) * key_limbs + in_key);
     total = total ? machine_.mac(std::move(total), std::move(factor), std::move(k))
                   : machine_.binary(Opcode::mul, std::move(factor), std::move(k), 0);
   };

@@ -43,12 +43,13 @@ std::vector<ConstantGroup> constant_groups(const Analysis& analysis, const Basis
 }  // namespace
 
 ConstantGroup key_limbs(const Basis& basis, KeyRef key, int digits, std::span<const int> special) {
-  ConstantGroup group{.primes = {}, .is_key = true};
-  for (int part = 0; part < 2 * digits; ++part) {
+  ConstantGroup group{.primes = {}, .is_key = true, .parts = key.seeded ? 1U : 2U};
+  const auto parts = static_cast<int>(group.parts);
+  for (int part = 0; part < parts * digits; ++part) {
     const auto add = [&](int prime, int64_t level) {
       group.primes.push_back(static_cast<Prime>(prime));
       group.levels.push_back(
-          static_cast<uint16_t>(std::max<int64_t>(level, int64_t{part / 2} * basis.alpha)));
+          static_cast<uint16_t>(std::max<int64_t>(level, int64_t{part / parts} * basis.alpha)));
     };
     for (int i = 0; i <= key.level; ++i) add(i, i);
     for (int i = 0; i < key.stored; ++i)
@@ -69,8 +70,9 @@ LimbProgram lower(const trace::Program& program, const Techniques& techniques) {
   lowered.constants = constant_groups(*analysis, basis);
   lowered.steps = describe_steps(*analysis, *tables, lowered.constants);
   lowered.output_limbs = lowered.steps.back().live.limbs;
-  lowered.with = [&program, limbs = techniques.small_from_limbs](Techniques other) {
-    other.small_from_limbs = limbs;
+  lowered.with = [&program, techniques](Techniques other) {
+    other.small_from_limbs = techniques.small_from_limbs;
+    other.seeded_keys = techniques.seeded_keys;
     return lower(program, other);
   };
   lowered.start = [analysis, tables](LimbMachine& machine, uint32_t first_step,

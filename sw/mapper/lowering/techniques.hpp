@@ -16,6 +16,8 @@ struct Techniques {
 
   // Planning decides this one. A plaintext of this many limbs or more is stored as one.
   unsigned small_from_limbs = ~0U;
+  // The hardware decides this one. The uniform part of a key is made from its seed as it is used.
+  bool seeded_keys = false;
 
   bool operator==(const Techniques&) const = default;
 };

@@ -50,7 +50,7 @@ void Fanout::tick(std::vector<isa::Bbop>& due) {
   for (const isa::Bbop& bbop : due) {
     const isa::Work work = isa::info(bbop.op).work;
     counts_.products += work != isa::Work::sum && work != isa::Work::copy ? 1 : 0;
-    if (isa::is_transfer(bbop)) ++counts_.transfers[{isa::bank_of(bbop.a), isa::bank_of(bbop.dst)}];
+    if (isa::is_transfer(bbop)) ++counts_.transfers[isa::transfer_of(bbop).encode()];
   }
   due_at(now_).swap(due);
   due.clear();

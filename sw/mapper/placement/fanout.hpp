@@ -12,8 +12,8 @@ namespace fhemem::mapper {
 // Receives bbops in order, a few hundred at a time.
 using BbopSink = std::function<void(std::span<const isa::Bbop>)>;
 
-// How many limbs a pipeline moves from one bank to another.
-using Transfers = boost::unordered_flat_map<std::pair<uint32_t, uint32_t>, uint64_t>;
+// How many limbs a pipeline moves between banks, by isa::Transfer::encode().
+using Transfers = boost::unordered_flat_map<uint64_t, uint64_t>;
 
 // 0 to count - 1.
 std::vector<uint32_t> first_pipelines(uint32_t count);

@@ -24,6 +24,11 @@ Memory::Memory(const Plan& plan, Timetable& timetable)
       timetable_(timetable),
       banks_(plan.geometry.banks()),
       last_load_(plan.arrangement.compute_banks) {
+  if (plan.options.links.multicast && plan.shape.spread != 0) {
+    const uint32_t in_first_set = std::min(grid_.slots(), grid_.slots_per_set());
+    kept_ = std::min(in_first_set / 8, 16U);
+    first_kept_ = in_first_set - kept_;
+  }
   const Arrangement& arrangement = plan.arrangement;
   const uint32_t compute_banks = arrangement.compute_banks;
   for (uint32_t bank = 0; bank < compute_banks; ++bank) open(bank, 0);
@@ -70,13 +75,17 @@ void Memory::open(uint32_t bank, uint32_t reserved) {
 void Memory::mark(Bank& bank, uint32_t slot, bool free) {
   Set& set = bank.sets[grid_.set_of(slot)];
   uint32_t* const top = &bank.stacks[grid_.first_slot(grid_.set_of(slot))] + set.free;
+  const bool kept = slot - first_kept_ < kept_;
   if (free) {
     *top = slot;
+    if (kept) std::rotate(top - set.free, top, top + 1);
   } else {
     uint32_t* place = top - 1;
     while (*place != slot) --place;
     std::copy(place + 1, top, place);
   }
+  bank.slots[slot].free = free;
+  if (kept) set.kept += free ? 1 : -1;
   set.free += free ? 1 : -1;
   bank.free += free ? 1 : -1;
 }
@@ -84,7 +93,10 @@ void Memory::mark(Bank& bank, uint32_t slot, bool free) {
 std::span<const uint32_t> Memory::choices(const Bank& bank, uint32_t set) const {
   constexpr uint32_t most = 16;
   const uint32_t free = bank.sets[set].free;
-  return std::span(bank.stacks).subspan(grid_.first_slot(set), free).last(std::min(free, most));
+  const uint32_t others = free - bank.sets[set].kept;
+  return std::span(bank.stacks)
+      .subspan(grid_.first_slot(set), free)
+      .last(std::min(others != 0 ? others : free, most));
 }
 
 Tick Memory::free_from(uint32_t bank, uint32_t set, uint32_t slots) const {
@@ -114,11 +126,14 @@ uint32_t Memory::slot_for(const Bank& bank, uint32_t set, Tick ready) const {
 }
 
 void Memory::take(Held& limb, uint32_t bank, uint32_t set, Tick ready) {
+  take_slot(limb, bank, slot_for(banks_[bank], set, ready));
+}
+
+void Memory::take_slot(Held& limb, uint32_t bank, uint32_t slot) {
   limb.bank = bank;
-  limb.slot = slot_for(banks_[bank], set, ready);
-  Slot& slot = banks_[bank].slots[limb.slot];
-  limb.ready = limb.read_until = slot.free_at;
-  slot = {&limb};
+  limb.slot = slot;
+  limb.ready = limb.read_until = banks_[bank].slots[slot].free_at;
+  banks_[bank].slots[slot] = {&limb};
   mark(banks_[bank], limb.slot, false);
   use(limb);
   peak_limbs_ = std::max(peak_limbs_, ++limbs_);

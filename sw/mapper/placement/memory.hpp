@@ -72,6 +72,11 @@ class Memory {
 
   // Books a move into a slot that `to` has just been given.
   void copy(Held& from, Held& to);
+  // A slot that is free in as many of a transfer's receivers as may be, and those receivers as a
+  // part of its mask.
+  std::pair<uint32_t, uint32_t> common_slot(isa::Transfer banks, uint32_t set, Tick ready) const;
+  // Books a multicast into such a slot. There is a copy for each receiver, in their order.
+  void multicast(Held& from, isa::Transfer banks, uint32_t slot, std::span<const Limb> copies);
   // Makes a limb lie in this bank, or in one of its sets, which has room.
   void bring(Held& limb, uint32_t bank, const Wish& wish);
   void move(Held& limb, uint32_t bank, uint32_t set);
@@ -100,9 +105,11 @@ class Memory {
     Held* owner = nullptr;
     Tick free_at = 0;
     isa::RowAddress table = nowhere;  // of which a free slot holds a copy
+    bool free = false;
   };
   struct Set {
     uint32_t free = 0;
+    uint32_t kept = 0;  // of those, for multicasts. They lie at the bottom of its stack.
     Tick promised = 0;
   };
   struct Bank {
@@ -115,6 +122,7 @@ class Memory {
   };
 
   void open(uint32_t bank, uint32_t reserved);
+  void take_slot(Held& limb, uint32_t bank, uint32_t slot);
   void mark(Bank& bank, uint32_t slot, bool free);
   // The last few of a set's stack. The others are left untouched, as data would take room there.
   std::span<const uint32_t> choices(const Bank& bank, uint32_t set) const;
@@ -127,6 +135,9 @@ class Memory {
   const SlotGrid& grid_;
   Timetable& timetable_;
   std::vector<Bank> banks_;
+  // A multicast needs the same slot in all its banks, so other limbs take these last.
+  uint32_t first_kept_ = 0;
+  uint32_t kept_ = 0;
   std::vector<uint32_t> refuges_;
   size_t next_refuge_ = 0;
   std::vector<uint32_t> unit_of_;  // by bank: the first of its unit

@@ -109,6 +109,7 @@ class Placer final : public LimbMachine {
   uint32_t source_bank(const Limb& input) const;
   uint32_t landing_for(uint32_t sets, uint32_t inputs_per_set, Tick ready);
   void gather(const Scheduled& traffic, std::span<const Limb> inputs);
+  uint32_t multicast(Hop hop, uint32_t set);
   Limb& gathered(uint32_t bank, size_t input) {
     return gathered_[input * units_[unit_].banks + bank];
   }

@@ -22,7 +22,15 @@ const Placer::Scheduled& Placer::traffic_of(const Conversion& conversion,
       traffic_.try_emplace({units_[unit_].pool, conversion.id, source_bank(inputs[0])});
   if (!is_new) return known->second;
 
-  ConversionBanks banks{plan_.geometry, plan_.options.bank_chain, {}, {}};
+  // A multicast must stay within a pseudo-channel, in every unit of the pool and every pipeline.
+  const Arrangement& a = plan_.arrangement;
+  const Pool& pool = a.pools[units_[unit_].pool];
+  const uint32_t offsets = isa::banks_per_pseudo_channel | pool.first_bank |
+                           (pool.units > 1 ? pool.banks : 0) |
+                           (a.pipelines > 1 ? a.pipeline_banks : 0);
+  const isa::LinkConfig& links = plan_.options.links;
+  ConversionBanks banks{
+      plan_.geometry, links, links.multicast ? 1U << std::countr_zero(offsets) : 1, {}, {}};
   for (const Limb& input : inputs) banks.sources.push_back(source_bank(input));
   for (const Prime prime : conversion.targets) banks.targets.push_back(home_of(prime).bank);
   Scheduled& traffic = known->second = {find(conversion_schedules(), schedule).traffic(banks)};
@@ -70,8 +78,11 @@ void Placer::gather(const Scheduled& traffic, std::span<const Limb> inputs) {
   const uint32_t sets =
       plan_.shape.spread != 0 ? 1 : divide_up(count, std::min(plan_.grid.slots_per_set() - 1, 3U));
   const uint32_t first = landing_for(sets, divide_up(count, sets), ready);
+  const auto set_for = [&](uint32_t input) {
+    return (first + input * sets / count) % plan_.grid.sets();
+  };
   const auto land = [&](uint32_t input, uint32_t from, uint32_t to) {
-    const uint32_t set = (first + input * sets / count) % plan_.grid.sets();
+    const uint32_t set = set_for(input);
     if (from == to && memory_.set_of(held(gathered(to, input))) == set) return;
     Wish wish{.region = {0, plan_.landing_sets()}, .slots = 2};
     if (memory_.free_in(first_bank_ + to, set) > 1) wish.only = set;
@@ -79,7 +90,31 @@ void Placer::gather(const Scheduled& traffic, std::span<const Limb> inputs) {
   };
   for (uint32_t s = 0; count > 1 && s < count; ++s)
     land(s, source_bank(inputs[s]), source_bank(inputs[s]));
-  for (const Hop& hop : traffic.hops) land(hop.limb, hop.from, hop.to);
+  for (Hop hop : traffic.hops) {
+    hop.mask = multicast(hop, set_for(hop.limb));
+    hop.banks().for_each_receiver([&](uint32_t to) { land(hop.limb, hop.from, to); });
+  }
+}
+
+// Sends an input to those of a hop's banks that have a free slot in common, and returns the others.
+uint32_t Placer::multicast(Hop hop, uint32_t set) {
+  const Limb& source = gathered(hop.from, hop.limb);
+  while (std::popcount(hop.mask) > 1) {
+    memory_.begin_bbop();
+    assemble(first_bank_ + hop.from, source, {});
+    isa::Transfer banks{first_bank_ + hop.from, first_bank_ + hop.to, hop.mask};
+    uint32_t slot = 0;
+    std::tie(slot, banks.mask) = memory_.common_slot(banks, set, held(source).ready);
+    if (banks.receivers() < 2) break;
+    Limbs copies;
+    banks.for_each_receiver([&](uint32_t bank) {
+      copies.push_back(gathered(bank - first_bank_, hop.limb) = fresh(source.prime()));
+    });
+    memory_.multicast(held(source), banks, slot, copies);
+    booked_until(held(copies[0]).ready);
+    hop.mask &= ~banks.mask;
+  }
+  return hop.mask;
 }
 
 // The products are summed within each set, and the sets' sums in an adder tree over the MDLs.
@@ -145,7 +180,8 @@ void Placer::convert(const Conversion& conversion, std::span<const Limb> inputs,
     deliver(t, sum_in_bank(conversion, t, bank, traffic.inputs[bank]), bank);
   }
   for (size_t i = 0; !traffic.gathers() && i < traffic.hops.size(); ++i) {
-    const auto [t, from, to] = traffic.hops[i];
+    const uint32_t t = traffic.hops[i].limb;
+    const uint32_t from = traffic.hops[i].from;
     Limb part = sum_in_bank(conversion, t, from, traffic.inputs[from]);
     Limb& total = outputs[first + t];
     if (total) {

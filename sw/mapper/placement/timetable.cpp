@@ -24,7 +24,7 @@ Timetable::Timetable(const Plan& plan, Fanout& fanout)
       set_shift_(std::countr_zero(plan.shape.subarrays() * plan.geometry.rows_per_subarray())),
       mdl_shift_(std::max(0, std::countr_zero(isa::rows_per_bank) - set_shift_ - 6)),
       group_shift_(std::max(0, 4 - plan.shape.log_subarrays())),
-      bank_rows_(2 + divide_up(plan.grid.sets(), 64)),
+      bank_rows_(3 + divide_up(plan.grid.sets(), 64)),
       fetch_(ticks(plan.costs.fetch)),
       copy_(ticks(plan.costs.copy)),
       table_copy_(ticks(plan.costs.table_copy)),
@@ -70,29 +70,34 @@ void Timetable::claim_mdls(RowAddress address, uint32_t first, uint32_t last, Ti
 }
 
 // The banks of the data memory only send and receive, so their links stand for them.
-void Timetable::claim_port(RowAddress address, Tick duration) {
-  if (isa::bank_of(address) >= plan_.arrangement.pipeline_banks) return;
-  claim_mdls(address, 0, set_of(address), 0, duration);
-  claim_set(isa::bank_of(address), set_of(address), duration);
+void Timetable::claim_port(RowAddress address, Tick duration, bool by_inlet) {
+  const uint32_t bank = isa::bank_of(address);
+  if (bank >= plan_.arrangement.pipeline_banks) return;
+  by_inlet ? claims_.push_back({bank_row(bank, bank_rows_ - 1), 1, 0, duration})
+           : claim_mdls(address, 0, set_of(address), 0, duration);
+  claim_set(bank, set_of(address), duration);
 }
 
 // Returns the move's own duration. The receiver is held for at least `held`.
 Tick Timetable::claim_transfer(const Bbop& move, Tick held) {
-  const uint32_t from = isa::bank_of(move.a);
-  const uint32_t to = isa::bank_of(move.dst);
-  const Route route = plan_.route(from, to);
-  if (const Costs* shared = plan_.shared_costs()) shared_cycles_ += shared->over(route);
+  const isa::LinkConfig& links = plan_.options.links;
+  const isa::Transfer banks = isa::transfer_of(move);
+  const Route route = isa::route(plan_.geometry, links, banks);
+  if (const Costs* shared = plan_.shared_costs())
+    shared_cycles_ += shared->over(route) * (1 + banks.receivers()) / 2;
   const Tick duration = transfer_[index_of(route)];
-  isa::for_each_link(route, from, to, [&](isa::HeldLink link) {
+  isa::for_each_link(links, route, banks, [&](isa::HeldLink link) {
     const bool sends = link.end == isa::HeldLink::End::sender;
     const Tick until = sends ? duration : std::max(duration, held);
     claims_.push_back(
         {row(bank_rows_ * plan_.geometry.banks() + link.channel()), bit(link.number()), 0, until});
-    if (link.kind == Route::channel_io && link.bank < plan_.arrangement.compute_banks)
+    if (link.kind == Route::channel_io && link.back == links.duplex &&
+        link.bank < plan_.arrangement.compute_banks)
       io_ticks_ += until;
   });
-  claim_port(move.dst, std::max(duration, held));
-  claim_port(move.a, duration);
+  isa::for_each_result(
+      move, [&](RowAddress dst) { claim_port(dst, std::max(duration, held), links.duplex); });
+  claim_port(move.a, duration, false);
   return duration;
 }
 
@@ -141,12 +146,13 @@ Tick Timetable::book(const Bbop& bbop, Tick ready) {
     } else {
       on_mdls = {phases[0], phases[0] + phases[1]};
     }
+    if (isa::uses_generator(bbop.op)) on_mdls = {0, duration};
     if (!one_phase && bbop.op == Opcode::ntt) on_hdls = {duration - phases[2], duration};
     if (!one_phase && bbop.op == Opcode::intt) on_hdls = {0, phases[0]};
   }
   if (on_mdls.first != on_mdls.second)
-    claim_mdls(bbop.dst, std::min({home, a, b}), std::max({home, a, b}), on_mdls.first,
-               on_mdls.second);
+    claim_mdls(bbop.dst, isa::uses_generator(bbop.op) ? 0 : std::min({home, a, b}),
+               std::max({home, a, b}), on_mdls.first, on_mdls.second);
   // The sets of a subarray group share the control signals of their HDL switches.
   if (group_shift_ != 0 && on_hdls.first != on_hdls.second)
     claims_.push_back(

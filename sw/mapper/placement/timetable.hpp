@@ -65,7 +65,8 @@ class Timetable {
   };
 
   uint64_t* row(size_t index);
-  // Each bank has rows for its MDLs, for its HDL switches, and for 64 sets each.
+  // Each bank has rows for its MDLs, for its HDL switches, for 64 sets each, and for what comes in
+  // through a duplex port.
   uint64_t* bank_row(uint32_t bank, uint32_t number) {
     return row(size_t{bank} * bank_rows_ + number);
   }
@@ -76,7 +77,7 @@ class Timetable {
   }
   void claim_set(uint32_t bank, uint32_t set, Tick duration);
   void claim_mdls(isa::RowAddress address, uint32_t first, uint32_t last, Tick from, Tick to);
-  void claim_port(isa::RowAddress address, Tick duration);
+  void claim_port(isa::RowAddress address, Tick duration, bool by_inlet);
   Tick claim_transfer(const isa::Bbop& move, Tick held);
   Tick place(const isa::Bbop& bbop, Tick ready, Tick duration, Tick queued_at);
   void advance_to(Tick floor);

@@ -77,6 +77,16 @@ struct Arrangement {
   double estimated_interval_cycles = 0;
   double least_interval_cycles = 0;  // that its loads allow
 
+  // By pool: the cycles for each of the machine's inputs, if its units never stood empty.
+  std::vector<double> paces() const {
+    std::vector<double> cycles(pools.size());
+    for (const Stage& stage : stages) {
+      const Pool& pool = pools[stage.pool];
+      cycles[stage.pool] += stage.compute_cycles / pool.units / pool.seats / pipelines;
+    }
+    return cycles;
+  }
+
   uint32_t rounds() const {
     return flows ? 1 : static_cast<uint32_t>((stages.size() + units - 1) / units);
   }

@@ -9,7 +9,7 @@ namespace fhemem::mapper {
 using isa::Opcode;
 
 Costs::Costs(const LimbProgram& program, isa::LimbShape shape, const isa::Geometry& geometry,
-             PhaseCycles ask_machine)
+             const isa::LinkConfig& links, PhaseCycles ask_machine)
     : ask_(std::move(ask_machine)), shape_(shape), next_set_(another_limb(geometry, shape)) {
   for (const uint64_t modulus : program.moduli) moduli_[std::bit_width(modulus)] = modulus;
   const uint64_t q = program.moduli[0];
@@ -20,8 +20,8 @@ Costs::Costs(const LimbProgram& program, isa::LimbShape shape, const isa::Geomet
   table_copy = ask(Opcode::move, 0, next_set_, isa::twiddle_table::rows_of(shape))[0];
 
   // A route that this machine lacks costs as much as the one before it.
-  const isa::ByRoute<uint32_t> banks = {1, 2, isa::banks_per_channel,
-                                        geometry.banks() / geometry.stacks};
+  const isa::ByRoute<uint32_t> banks = {1, links.multicast ? links.chain_banks : 2,
+                                        isa::banks_per_channel, geometry.banks() / geometry.stacks};
   for (size_t route = 0; route < banks.size(); ++route) {
     transfer[route] = banks[route] < geometry.banks()
                           ? ask(Opcode::move, 0, geometry.address(banks[route], 0, 0), 0)[0]

@@ -30,7 +30,7 @@ class Costs {
   using Phases = std::array<int64_t, 3>;
 
   Costs(const LimbProgram& program, isa::LimbShape shape, const isa::Geometry& geometry,
-        PhaseCycles ask);
+        const isa::LinkConfig& links, PhaseCycles ask);
 
   // Moduli of one width are taken to cost the same.
   const Phases& of(isa::Opcode op, uint64_t modulus) const;

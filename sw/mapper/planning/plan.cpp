@@ -3,6 +3,8 @@
 #include <numeric>
 #include <ranges>
 
+#include "fhemem/sw/mapper/sort_by.hpp"
+
 namespace fhemem::mapper {
 namespace {
 
@@ -21,8 +23,9 @@ class UnitLayout {
     // over.
     std::vector<uint32_t> banks(pool_.banks);
     std::iota(banks.begin(), banks.end(), 0);
-    std::ranges::stable_partition(
-        banks, [](uint32_t bank) { return (bank + 1) % isa::banks_per_chain < 2; });
+    sort_by(
+        banks, [&](uint32_t bank) { return (bank + 1) % plan.options.links.chain_banks < 2; },
+        std::greater{});
     for (size_t i = 0; i < pool_.primes.size(); ++i) {
       const bool left_over =
           i >= pool_.banks && i / pool_.banks == pool_.primes.size() / pool_.banks;
@@ -61,8 +64,8 @@ class UnitLayout {
         std::ranges::lower_bound(pool_.primes, plan_.program.q_count) - pool_.primes.begin();
     for (const Prime prime : std::span(pool_.primes).first(q_primes))
       working[primes_[prime].bank] += 1.0 * pool_.working / static_cast<double>(q_primes);
-    std::ranges::stable_partition(limbs,
-                                  [](PlacedLimb* limb) { return limb->prime != wide_prime; });
+    sort_by(
+        limbs, [](PlacedLimb* limb) { return limb->prime != wide_prime; }, std::greater{});
     for (PlacedLimb* limb : limbs) {
       if (limb->prime != wide_prime && totals_[primes_[limb->prime].bank] < share) {
         ++totals_[primes_[limb->prime].bank];

@@ -54,8 +54,7 @@ struct Plan : Problem {
     return bank < size ? bank + pipeline * size : bank;
   }
   isa::RowAddress physical(isa::RowAddress address, uint32_t pipeline = 0) const {
-    return physical_bank(isa::bank_of(address), pipeline) * isa::rows_per_bank +
-           address % isa::rows_per_bank;
+    return isa::in_bank(address, physical_bank(isa::bank_of(address), pipeline));
   }
   // Where a pipeline reads what the first takes from `from` to `to`. What the first reads from the
   // data memory, the others read from the one before.

@@ -24,10 +24,11 @@ class Problem {
   Problem(std::shared_ptr<const LimbProgram> lowered, isa::LimbShape limb_shape,
           const isa::Geometry& machine, Options choices)
       : program_(std::move(lowered)),
-        costs_(std::make_shared<const Costs>(*program_, limb_shape, machine, choices.phase_cycles)),
+        costs_(std::make_shared<const Costs>(*program_, limb_shape, machine, choices.links,
+                                             choices.phase_cycles)),
         shared_costs_(choices.shared_cycles
                           ? std::make_shared<const Costs>(*program_, limb_shape, machine,
-                                                          choices.shared_cycles)
+                                                          choices.links, choices.shared_cycles)
                           : nullptr),
         program(*program_),
         costs(*costs_),
@@ -62,7 +63,7 @@ class Problem {
     return static_cast<uint32_t>(program.constants[group].primes.size());
   }
   isa::Route route(uint32_t from, uint32_t to) const {
-    return isa::route(geometry, options.bank_chain, from, to);
+    return isa::route(geometry, options.links, {from, to});
   }
 
   // The least that the host needs to post the bbops of an input.
@@ -77,7 +78,7 @@ class Problem {
   // A rough time for a step alone in a unit. A bank passes each broadcast limb on, and its MDLs let
   // about three other bbops overlap, if it has the sets.
   double rough_cycles(const Step& step, uint32_t banks) const {
-    const int64_t hops = std::min(banks - 1, 2U);
+    const int64_t hops = std::min(banks - 1, options.links.multicast ? 1U : 2U);
     const auto work = static_cast<double>(
         shape.spread != 0 ? step.transforms * costs.transform + step.limb_operations * costs.product
                           : step.limb_operations * (costs.product + costs.fetch));

@@ -19,8 +19,9 @@ class SlotGrid {
             std::max(shape.rows(), shape.spread != 0 ? 1 : 2 * isa::twiddle_table::rows)),
         rows_per_set_(shape.subarrays() * geometry.rows_per_subarray()),
         subarrays_(shape.subarrays()),
-        log_slots_per_set_(std::countr_zero(geometry.rows_per_subarray() / rows_per_slot_)),
-        slots_(std::min(isa::rows_per_bank / subarrays_ / rows_per_slot_,
+        log_slots_per_set_(std::countr_zero(geometry.rows_per_mat() / rows_per_slot_)),
+        log_rows_in_page_(std::countr_zero(geometry.rows_per_subarray())),
+        slots_(std::min(geometry.pages() * isa::rows_per_bank / subarrays_ / rows_per_slot_,
                         limit == 0 ? UINT32_MAX : limit)) {}
 
   uint32_t slots() const { return slots_; }
@@ -36,19 +37,23 @@ class SlotGrid {
   uint32_t index_in_set(uint32_t slot) const { return slot & (slots_per_set() - 1); }
 
   isa::RowAddress address(uint32_t bank, uint32_t slot) const {
-    return bank * isa::rows_per_bank + set_of(slot) * rows_per_set_ +
-           index_in_set(slot) * rows_per_slot_;
+    const uint32_t row = index_in_set(slot) * rows_per_slot_;
+    const uint32_t page = row >> log_rows_in_page_;
+    return (page << isa::page_shift) + bank * isa::rows_per_bank + set_of(slot) * rows_per_set_ +
+           row - (page << log_rows_in_page_);
   }
   uint32_t slot_of(isa::RowAddress address) const {
     const uint32_t row = address % isa::rows_per_bank;
-    return first_slot(row / rows_per_set_) + row % rows_per_set_ / rows_per_slot_;
+    return first_slot(row / rows_per_set_) +
+           ((isa::page_of(address) << log_rows_in_page_) + row % rows_per_set_) / rows_per_slot_;
   }
 
  private:
   uint32_t rows_per_slot_;  // in each subarray
-  uint32_t rows_per_set_;   // in all its subarrays
+  uint32_t rows_per_set_;   // in all its subarrays, in one page
   uint32_t subarrays_;
   int log_slots_per_set_;
+  int log_rows_in_page_;
   uint32_t slots_;
 };
 
