@@ -1,6 +1,7 @@
 #include "fhemem/sw/mapper/mapping.hpp"
 
 #include <cmath>
+#include <map>
 #include <optional>
 
 #include "fhemem/sw/mapper/flow/rehearsal.hpp"
@@ -37,26 +38,31 @@ std::vector<isa::LimbShape> shapes(const LimbProgram& program, const isa::Geomet
   return {spread, paper};
 }
 
-Plan fastest(std::vector<LimbProgram> lowerings, const isa::Geometry& geometry,
-             const Options& options) {
-  std::vector<Problem> problems;
-  std::vector<std::pair<size_t, Arrangement>> all;
-  std::vector<std::shared_ptr<const LimbProgram>> programs;
-  for (LimbProgram& lowering : lowerings)
-    programs.push_back(std::make_shared<const LimbProgram>(std::move(lowering)));
-  for (const isa::LimbShape shape : shapes(*programs[0], geometry, options)) {
-    problems.emplace_back(programs[0], shape, geometry, options);
-    for (size_t i = 1; i < programs.size(); ++i)
-      problems.push_back(Problem(programs[i], problems.back()));
-  }
+// With the number of their problem. Each layout has a problem for each of so many lowerings.
+using Proposals = std::vector<std::pair<size_t, Arrangement>>;
+Proposals all_proposals(const std::vector<Problem>& problems, size_t lowerings) {
+  Proposals all;
   // Later lowerings have more bbops, so they cannot beat one that the host holds back.
   const auto held_back = [&](const auto& entry) {
     return entry.second.estimated_interval_cycles <= problems[entry.first].posting_cycles();
   };
+  // Small plaintexts save room, which cannot rescue a layout that loads nothing and is far behind.
+  double best_estimate = HUGE_VAL;
+  bool hopeless = false;
   for (size_t problem = 0; problem < problems.size() && std::ranges::none_of(all, held_back);
        ++problem) {
+    const bool first_lowering = problem % lowerings == 0;
+    if (hopeless && !first_lowering) continue;
+    hopeless = false;
     try {
-      for (Arrangement& a : proposals(options.strategy, problems[problem])) {
+      std::vector<Arrangement> proposed =
+          proposals(problems[problem].options.strategy, problems[problem]);
+      const Arrangement& best =
+          *std::ranges::min_element(proposed, {}, &Arrangement::estimated_interval_cycles);
+      hopeless = first_lowering && best.data_limbs == 0 &&
+                 best.estimated_interval_cycles > stage_roughness * best_estimate;
+      best_estimate = std::min(best_estimate, best.estimated_interval_cycles);
+      for (Arrangement& a : proposed) {
         a.least_interval_cycles =
             std::max(a.least_interval_cycles, problems[problem].posting_cycles());
         all.emplace_back(problem, std::move(a));
@@ -65,23 +71,47 @@ Plan fastest(std::vector<LimbProgram> lowerings, const isa::Geometry& geometry,
       if (all.empty() && problem + 1 == problems.size()) throw;
     }
   }
+  return all;
+}
+
+Plan fastest(std::vector<LimbProgram> lowerings, const isa::Geometry& geometry,
+             const Options& options) {
+  std::vector<Problem> problems;
+  std::vector<std::shared_ptr<const LimbProgram>> programs;
+  for (LimbProgram& lowering : lowerings)
+    programs.push_back(std::make_shared<const LimbProgram>(std::move(lowering)));
+  for (const isa::LimbShape shape : shapes(*programs[0], geometry, options)) {
+    problems.emplace_back(programs[0], shape, geometry, options);
+    for (size_t i = 1; i < programs.size(); ++i)
+      problems.push_back(Problem(programs[i], problems.back()));
+  }
+  Proposals all = all_proposals(problems, programs.size());
   // The stages of those whose inputs flow have been rehearsed already, so they come first. A good
-  // one spares the others their rehearsal.
+  // one spares the others their rehearsal, as do single inputs for the batches, which take longest.
   sort_by(all, [](const auto& entry) {
-    return entry.second.flows ? entry.second.estimated_interval_cycles : HUGE_VAL;
+    const Arrangement& a = entry.second;
+    return std::pair(a.flows ? a.estimated_interval_cycles : HUGE_VAL, a.batch > 1);
   });
   const bool is_short = programs[0]->limb_operations() <= very_short_program;
   std::optional<Plan> best;
   double least = HUGE_VAL;
+  // By problem and size of a lone unit. No batch saves the host any of those bbops.
+  std::map<std::pair<size_t, uint32_t>, double> least_posting;
   for (auto& [problem, arrangement] : all) {
+    const bool lone = !arrangement.flows && arrangement.units == 1;
+    double& posting = least_posting[{problem, lone ? arrangement.unit_banks : 0}];
     const bool simpler = best && best->arrangement.flows && !arrangement.flows;
     const double gain = options.shared_cycles ? 1 : simpler ? 1 / least_gain : least_gain;
     const double rough = !arrangement.flows ? roughness : is_short ? stage_roughness : 1;
     const double hope = arrangement.estimated_interval_cycles / rough;
-    if (std::max(hope, arrangement.least_interval_cycles) * gain >= least) continue;
+    if (std::max({hope, arrangement.least_interval_cycles, posting}) * gain >= least) continue;
     Plan plan(problems[problem], std::move(arrangement));
     Arrangement& a = plan.arrangement;
-    if (all.size() > 1) a.estimated_interval_cycles = rehearsed_interval(plan);
+    if (all.size() > 1) {
+      const Pace pace = rehearsed_pace(plan);
+      a.estimated_interval_cycles = pace.interval;
+      if (lone) posting = pace.least_posting;
+    }
     const double cycles = std::max(a.estimated_interval_cycles, a.least_interval_cycles);
     if (cycles * gain >= least) continue;
     least = cycles;

@@ -4,9 +4,32 @@
 
 #include "fhemem/isa/bbop.hpp"
 #include "fhemem/models/hbm/micro/modular.hpp"
+#include "fhemem/models/hbm/micro/programs.hpp"
 
 // What the transforms of both kinds of limb have in common.
 namespace fhemem::hbm {
+
+// What the micro-programs of a transform work with.
+class Transform {
+ public:
+  Transform(Emitter& e, const isa::Bbop& bbop, const Operands& operands)
+      : e_(e),
+        bbop_(bbop),
+        mod_(e, bbop.modulus, radix_bits(bbop)),
+        source_(operands.a),
+        dst_(operands.dst),
+        table_(operands.b) {}
+
+ protected:
+  bool forward() const { return bbop_.op == isa::Opcode::ntt; }
+
+  Emitter& e_;
+  const isa::Bbop& bbop_;
+  ModularEmitter mod_;
+  Place source_;
+  Place dst_;
+  Place table_;
+};
 
 // The two words of a butterfly for each adder.
 struct Block {

@@ -18,15 +18,9 @@ namespace table = isa::twiddle_table;
 namespace {
 
 // Throughout, g holds the twiddles, and v the ratio from one twiddle to the next.
-class IntraMat {
+class IntraMat : Transform {
  public:
-  IntraMat(Emitter& e, const isa::Bbop& bbop, const Operands& operands)
-      : e_(e),
-        bbop_(bbop),
-        mod_(e, bbop.modulus, radix_bits(bbop)),
-        source_(operands.a),
-        dst_(operands.dst),
-        table_(operands.b) {}
+  using Transform::Transform;
 
   void emit() {
     const int stages = 3 + e_.shape().log_rows();
@@ -40,8 +34,6 @@ class IntraMat {
   }
 
  private:
-  bool forward() const { return bbop_.op == isa::Opcode::ntt; }
-
   // Multiplies the operand latches by the twiddles.
   void apply_twiddles(Latch to) {
     e_.copy(Latch::b, Latch::g);
@@ -135,13 +127,6 @@ class IntraMat {
     }
     source_ = dst_;
   }
-
-  Emitter& e_;
-  const isa::Bbop& bbop_;
-  ModularEmitter mod_;
-  Place source_;
-  Place dst_;
-  Place table_;
 };
 
 // The operand latch with the twiddle of the stage on `bit`. That of bit 0 is 1.

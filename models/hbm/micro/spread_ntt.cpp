@@ -16,16 +16,9 @@ namespace table = isa::twiddle_table;
 
 namespace {
 
-class SpreadTransform {
+class SpreadTransform : Transform {
  public:
-  SpreadTransform(Emitter& e, const isa::Bbop& bbop, const Operands& operands)
-      : e_(e),
-        bbop_(bbop),
-        mod_(e, bbop.modulus, radix_bits(bbop)),
-        source_(operands.a),
-        dst_(operands.dst),
-        table_(operands.b),
-        word_bits_(3 + e.shape().log_rows()) {}
+  using Transform::Transform;
 
   void emit() {
     forward() ? twist() : across_mats();
@@ -35,8 +28,6 @@ class SpreadTransform {
   }
 
  private:
-  bool forward() const { return bbop_.op == isa::Opcode::ntt; }
-
   void load_word(uint32_t column) { e_.load(table_, row_words(0, column, 1), operand_latches(0)); }
 
   // Of each adder's operand latch.
@@ -127,13 +118,7 @@ class SpreadTransform {
     }
   }
 
-  Emitter& e_;
-  const isa::Bbop& bbop_;
-  ModularEmitter mod_;
-  Place source_;
-  Place dst_;
-  Place table_;
-  int word_bits_;  // of a word's number in its mat
+  int word_bits_ = 3 + e_.shape().log_rows();  // of a word's number in its mat
 };
 
 }  // namespace

@@ -24,10 +24,11 @@ Rehearsal::Rehearsal(const Plan& plan, BatchSize size) {
   const uint32_t pipelines = a.relays() ? 2 : 1;
   Fanout fanout(plan, first_pipelines(pipelines), [](std::span<const isa::Bbop> /*bbops*/) {});
   const std::unique_ptr<Flow> flow = Flow::make(plan, size, fanout);
-  flow->emit({});
+  const BatchUsage usage = flow->emit({});
   fanout.drain();
   operations = flow->operations();
   bbops = fanout.bbops() / pipelines;
+  bbops_for_room = usage.loaded_limbs + 2 * usage.spilled_limbs;
 
   // Units that do the same may share a pseudo-channel.
   const Timetable& timetable = flow->timetable();
@@ -63,7 +64,7 @@ double flow_interval(const Plan& plan) {
                   queue_cycles(plan, flow->timetable(), a.compute_banks) / each / a.pipelines);
 }
 
-double rounds_interval(const Plan& plan) {
+Pace rounds_pace(const Plan& plan) {
   constexpr uint64_t sample_operations = 60'000;
   constexpr uint32_t most_samples = 4;
   const Arrangement& a = plan.arrangement;
@@ -74,6 +75,7 @@ double rounds_interval(const Plan& plan) {
   double cycles = 0;
   double operations = 0;
   double bbops = 0;
+  double for_room = 0;
   for (uint32_t i = 0; i < samples; ++i) {
     const Rehearsal sample(plan, {.inputs = a.batch,
                                   .full = a.streams(),
@@ -83,15 +85,17 @@ double rounds_interval(const Plan& plan) {
     cycles += sample.cycles;
     operations += static_cast<double>(sample.operations);
     bbops += static_cast<double>(sample.bbops);
+    for_room += static_cast<double>(sample.bbops_for_room);
   }
   const double inputs = std::max(operations, 1.0) / std::max(static_cast<double>(each), 1.0);
-  return std::max(cycles / inputs / a.pipelines, bbops / inputs * plan.options.post_cycles);
+  const double post = plan.options.post_cycles / inputs;
+  return {std::max(cycles / inputs / a.pipelines, bbops * post), (bbops - for_room) * post};
 }
 
 }  // namespace
 
-double rehearsed_interval(const Plan& plan) {
-  return plan.arrangement.flows ? flow_interval(plan) : rounds_interval(plan);
+Pace rehearsed_pace(const Plan& plan) {
+  return plan.arrangement.flows ? Pace{flow_interval(plan)} : rounds_pace(plan);
 }
 
 }  // namespace fhemem::mapper

@@ -15,9 +15,18 @@ struct Rehearsal {
   double cycles = 0;
   uint64_t operations = 0;
   uint64_t bbops = 0;
+  uint64_t bbops_for_room = 0;  // of those, the loads and spills
 };
 
-// In cycles, from a batch or from samples of one.
-double rehearsed_interval(const Plan& plan);
+// In cycles for each input.
+struct Pace {
+  double interval = 0;
+  // What the host would need to post the bbops if nothing were loaded or spilled. It is 0 for
+  // pools.
+  double least_posting = 0;
+};
+
+// From a batch, or from samples of one.
+Pace rehearsed_pace(const Plan& plan);
 
 }  // namespace fhemem::mapper

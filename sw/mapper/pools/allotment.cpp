@@ -34,8 +34,8 @@ class Allotter {
   }
 
   // `crowd` is the inputs in flight over those that would keep the slowest pool busy if none
-  // waited.
-  std::optional<Arrangement> with(uint32_t banks, double crowd) const {
+  // waited. An arrangement whose slowest pool takes longer than `limit` is of no interest.
+  std::optional<Arrangement> with(uint32_t banks, double crowd, double limit) const {
     Arrangement a = timed_;
     a.place_pools();
     const auto slowest = [&] {
@@ -77,6 +77,8 @@ class Allotter {
     a.pipeline_banks = banks;
     a.pipelines = std::min(p_.geometry.banks() / banks,
                            p_.options.pipelines != 0 ? p_.options.pipelines : nowhere);
+    const double slowest_pace = std::ranges::max(a.paces());
+    if (slowest_pace >= limit) return {};
     a.first_data_bank = a.compute_banks;
     a.data_banks = banks - a.compute_banks;
     const uint64_t free =
@@ -87,12 +89,12 @@ class Allotter {
       ++a.batch;
     Circulation circulation(p_.program, a, count);
     a.full = std::move(circulation.positions);
-    a.estimated_interval_cycles =
-        std::max(circulation.interval_cycles, pace(a, slowest())) / a.pipelines;
+    a.estimated_interval_cycles = std::max(circulation.interval_cycles / a.pipelines, slowest_pace);
     return a;
   }
 
  private:
+  // As in Arrangement::paces() for one pipeline, without going through the stages for each unit.
   double pace(const Arrangement& a, uint32_t pool) const {
     return pool_cycles_[pool] / a.pools[pool].units;
   }
@@ -152,10 +154,9 @@ std::optional<Arrangement> allot(const Problem& problem, const std::vector<Piece
   std::optional<Arrangement> best;
   for (uint32_t banks = isa::banks_per_channel; banks < 2 * all; banks *= 2) {
     for (const double crowd : {1.0, 1.08, 1.16, 1.25, 1.4}) {
-      std::optional<Arrangement> a = allotter.with(std::min(banks, all), crowd);
-      if (a &&
-          (!best || a->estimated_interval_cycles * least_gain < best->estimated_interval_cycles))
-        best = std::move(a);
+      const double limit = best ? best->estimated_interval_cycles / least_gain : HUGE_VAL;
+      std::optional<Arrangement> a = allotter.with(std::min(banks, all), crowd, limit);
+      if (a && a->estimated_interval_cycles < limit) best = std::move(a);
     }
   }
   return best;
