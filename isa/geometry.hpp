@@ -2,6 +2,8 @@
 
 #include <cstdint>
 
+#include "fhemem/isa/registers.hpp"
+
 namespace fhemem::isa {
 
 constexpr uint32_t mats_per_subarray = 16;
@@ -35,11 +37,17 @@ struct Geometry {
   uint32_t aspect_ratio = 4;         // 1, 2, 4 or 8
   uint32_t adder_width = 4096;       // bits a subarray: 1024, 2048, 4096 or 8192
   uint32_t bank_mib = 64;            // 64, 128 or 256
+  // Banks have as many pages as an address can name, and the further ones cost nothing. No such
+  // machine can be built.
+  bool boundless = false;
 
   constexpr uint32_t channels() const { return stacks * channels_per_stack; }
   constexpr uint32_t banks() const { return channels() * banks_per_channel; }
   constexpr uint32_t subarrays_per_bank() const { return 128 * aspect_ratio; }
-  constexpr uint32_t pages() const { return bank_mib / 64; }
+  constexpr uint32_t pages() const { return boundless ? 1U << (32 - page_shift) : paid_pages(); }
+  // Those that time, energy and area follow.
+  constexpr uint32_t paid_pages() const { return bank_mib / 64; }
+  constexpr uint32_t bitline_rows() const { return rows_per_subarray() * paid_pages(); }
   constexpr uint32_t rows_per_subarray() const { return 512 / aspect_ratio; }  // in a page
   constexpr uint32_t rows_per_mat() const { return rows_per_subarray() * pages(); }
   constexpr uint32_t adders_per_nmu() const { return adder_width / 1024; }
@@ -49,9 +57,11 @@ struct Geometry {
   constexpr uint64_t bytes() const { return page_bytes() * pages(); }
 
   constexpr bool holds(RowAddress a) const { return bank_of(a) < banks() && page_of(a) < pages(); }
-  // In the host's view the pages follow each other.
+  // In the host's view the pages follow each other. Boundless ones that the address map has no room
+  // for share the addresses of others, which serves for timing alone.
   constexpr uint64_t byte_address(RowAddress a) const {
-    return page_of(a) * page_bytes() + isa::byte_address(in_page(a));
+    const uint64_t page = page_of(a) == 0 ? 0 : page_of(a) % (reg::base / page_bytes());
+    return page * page_bytes() + isa::byte_address(in_page(a));
   }
   constexpr RowAddress row_at(uint64_t byte) const {
     if (byte < page_bytes()) return static_cast<RowAddress>(byte / bytes_per_row);

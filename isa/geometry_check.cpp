@@ -28,6 +28,10 @@ void validate(const Geometry& geometry) {
     throw InputError(
         fmt::format("a bank has {} MiB; it must have 64, 128 or 256", geometry.bank_mib));
   }
+  if (geometry.boundless) {
+    if (geometry.bank_mib == 64) return;
+    throw InputError("boundless banks have no size to choose; leave hardware.bank_mib at 64");
+  }
   if (geometry.pages() > geometry.aspect_ratio) {
     throw InputError(fmt::format(
         "banks of {} MiB need an aspect ratio of at least {}, since a mat has at most 512 rows",

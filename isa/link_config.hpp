@@ -25,6 +25,7 @@ struct LinkConfig {
   uint32_t chain_banks = 4;             // on one chain: 4, 8 or 16
   bool multicast = false;  // a packet may go to several banks, and further along a chain
   bool duplex = false;     // ports and links carry a packet each way at once
+  bool unshared = false;  // every transfer has links of its own, as in no machine that can be built
 };
 
 }  // namespace fhemem::isa

@@ -159,6 +159,7 @@ constexpr HeldLink channel_io_of(RowAddress address, bool back = false) {
 template <typename Visit>
 constexpr void for_each_link(const LinkConfig& config, Route route, Transfer transfer,
                              Visit visit) {
+  if (config.unshared) return;
   using End = HeldLink::End;
   const uint32_t from = transfer.from;
   if (route == Route::chain) {

@@ -7,6 +7,7 @@
 
 #include "fhemem/isa/bbop_file.hpp"
 #include "fhemem/platform/warnings/warnings.hpp"
+#include "fhemem/support/error.hpp"
 #include "fhemem/support/timeline.hpp"
 #include "fhemem/sw/runtime/evaluate.hpp"
 
@@ -32,6 +33,8 @@ uint64_t peak_rss_bytes() {
 }
 
 void write_bbops(const mapper::Mapping& mapping, std::ostream& out) {
+  if (mapping.geometry().boundless)
+    throw InputError("a bbop file cannot name the rows of hardware.unbuildable.boundless_banks");
   const auto write = [&](const isa::EncodedBbop& bytes) {
     out.write(reinterpret_cast<const char*>(bytes.data()), std::ssize(bytes));
   };

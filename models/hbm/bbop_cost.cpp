@@ -48,7 +48,7 @@ Cycle list_phase(const Config& config, const isa::Bbop& bbop, uint32_t phase, Cy
                                  isa::encode(command), isa::to_string(command))});
   };
   const Rules rules(config);
-  const interconnect::LinkTiming links(config.geometry, config.links, config.clock_mhz);
+  const interconnect::LinkTiming links = link_timing(config);
   const Cycle cycles = Solo(config, rules, links, note).run(bbop, programs, start);
   std::ranges::sort(lines, {}, [](const Line& line) { return std::pair(line.start, line.order); });
 
@@ -63,11 +63,8 @@ Cycle list_phase(const Config& config, const isa::Bbop& bbop, uint32_t phase, Cy
 std::vector<int64_t> phase_cycles(Config config, const isa::Bbop& bbop) {
   validate(config);
   require_micro_program(config, bbop);
-  config.fidelity = Fidelity::fast;
-  const Rules rules(config);
-  const interconnect::LinkTiming links(config.geometry, config.links, config.clock_mhz);
-  ShapeCache shapes(config, rules, links);
-  const Shape& shape = shapes.shape_of(bbop);
+  const LoneShape lone(std::move(config), bbop);
+  const Shape& shape = lone.shape;
   std::vector<int64_t> cycles(shape.phase_count);
   for (size_t phase = 0; phase < cycles.size(); ++phase) cycles[phase] = shape.phases[phase].cycles;
   return cycles;

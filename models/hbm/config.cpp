@@ -58,6 +58,19 @@ void validate_baseline(const Config& config) {
   }
 }
 
+void validate_unbuildable(const Config& config) {
+  if ((config.links.unshared || config.geometry.boundless) && config.fidelity != Fidelity::fast) {
+    throw InputError(
+        "hardware.unbuildable names no machine that could carry out commands; it needs --fidelity "
+        "fast");
+  }
+  if (config.data && config.geometry.bytes() > isa::reg::base) {
+    throw InputError(
+        "the address map has room for the data of only 8 channels of boundless banks; use "
+        "--no-data");
+  }
+}
+
 }  // namespace
 
 void validate(const Config& config) {
@@ -87,6 +100,7 @@ void validate(const Config& config) {
                        isa::banks_per_channel);
   require_time_between_refreshes(config);
   validate_baseline(config);
+  validate_unbuildable(config);
   validate_custom_bbops(config);
 
   const bool cycle = config.fidelity == Fidelity::cycle;

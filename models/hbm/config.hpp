@@ -76,7 +76,8 @@ struct Config {
   uint32_t switch_setup_cycles = 16;  // the paper's upper bound
   uint32_t queue_depth = 1024;        // requests that a memory controller holds (assumed)
 
-  // The `paper` assumptions. `strict` has ActivationLimit::subarray and a shared bus.
+  // The `paper` assumptions. `strict` has ActivationLimit::subarray, a shared bus, and the last two
+  // settings below.
   ActivationLimit activation_limit = ActivationLimit::exempt;
   bool shared_command_bus = false;
 
@@ -92,6 +93,8 @@ struct Config {
   std::vector<CustomBbop> custom_bbops{};
   CriticalPath* critical_path = nullptr;  // for the command line's reports; leave it null
   bool key_expander = false;              // each bank has a generator of uniform limbs
+  bool channel_command_bus = false;       // a shared bus serves both pseudo-channels of a channel
+  bool burst_rules = false;  // moves over the channel IO obey tCCD_L and the bus's turnaround
 };
 
 // Throws an InputError if the settings are out of range or contradict each other.

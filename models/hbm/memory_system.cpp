@@ -27,7 +27,7 @@ class MemorySystemBase::Parts {
       : config(validated(settings)),
         clock(config.clock_mhz),
         rules(config),
-        links(config.geometry, config.links, config.clock_mhz),
+        links(link_timing(config)),
         shapes(config, rules, links),
         log(config.command_log != nullptr
                 ? std::make_unique<CommandLog>(*config.command_log, config)

@@ -7,14 +7,20 @@ constexpr Cycle buffers = 2;  // a cycle in the transfer buffer at each end
 
 }  // namespace
 
-LinkTiming::LinkTiming(const isa::Geometry& geometry, const LinkConfig& config, double clock_mhz)
-    : geometry_(geometry), config_(config), port_bytes_per_cycle_(config.port_bits / 8.0) {
+LinkTiming::LinkTiming(const isa::Geometry& geometry, const LinkConfig& config, double clock_mhz,
+                       BurstRules bursts)
+    : geometry_(geometry),
+      config_(config),
+      port_bytes_per_cycle_(config.port_bits / 8.0),
+      turnaround_(bursts.turnaround) {
   const double cycles_per_ns = clock_mhz / 1000;
   for (const isa::LinkInfo& link : isa::links) {
     const double latency_ns = link.latency_ns != nullptr ? config.*link.latency_ns : 0;
     bytes_per_cycle_[index_of(link.route)] = gb_s(config, link.route) / cycles_per_ns;
     latency_[index_of(link.route)] = buffers + whole_cycles(latency_ns * cycles_per_ns);
   }
+  double& io = bytes_per_cycle_[index_of(isa::Route::channel_io)];
+  io = std::min(io, port_bytes_per_cycle_ / static_cast<double>(bursts.spacing));
 }
 
 void LinkTiming::make_stack_links_external() {

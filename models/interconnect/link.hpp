@@ -29,10 +29,11 @@ constexpr Caps caps(const LinkConfig& config, double clock_mhz, const isa::LinkI
 // until its tail has crossed the slowest.
 class Link {
  public:
-  explicit Link(double bytes_per_cycle) : bytes_per_cycle_(bytes_per_cycle) {}
+  explicit Link(double bytes_per_cycle, Cycle turnaround = 0)
+      : bytes_per_cycle_(bytes_per_cycle), turnaround_(turnaround) {}
 
   Cycle cycles(uint64_t bytes) const {
-    return whole_cycles(static_cast<double>(bytes) / bytes_per_cycle_);
+    return turnaround_ + whole_cycles(static_cast<double>(bytes) / bytes_per_cycle_);
   }
 
   // Carries a packet whose head arrives at `time`, and returns when its tail has left. `onward`
@@ -46,13 +47,21 @@ class Link {
 
  private:
   double bytes_per_cycle_;
+  Cycle turnaround_;  // before each packet
   Cycle free_ = 0;
+};
+
+// What the DRAM's timing rules ask of a packet on the channel IO.
+struct BurstRules {
+  Cycle spacing = 1;  // of a bank's bursts, each of which is as wide as its port
+  Cycle turnaround = 0;
 };
 
 // The links of a configuration, in cycles.
 class LinkTiming {
  public:
-  LinkTiming(const isa::Geometry& geometry, const LinkConfig& config, double clock_mhz);
+  LinkTiming(const isa::Geometry& geometry, const LinkConfig& config, double clock_mhz,
+             BurstRules bursts);
 
   const isa::Geometry& geometry() const { return geometry_; }
   const LinkConfig& config() const { return config_; }
@@ -82,7 +91,10 @@ class LinkTiming {
   }
 
   // An idle link of the kind that names the route.
-  Link link(isa::Route route) const { return Link(bytes_per_cycle_[index_of(route)]); }
+  Link link(isa::Route route) const {
+    return Link(bytes_per_cycle_[index_of(route)],
+                route == isa::Route::channel_io ? turnaround_ : 0);
+  }
   Link port() const { return Link(port_bytes_per_cycle_); }
   // From one bank to the other, for a message or for the tail of a packet.
   Cycle latency(isa::Route route) const { return latency_[index_of(route)]; }
@@ -101,6 +113,7 @@ class LinkTiming {
   LinkConfig config_;
   bool external_ = false;
   double port_bytes_per_cycle_;
+  Cycle turnaround_;
   isa::ByRoute<double> bytes_per_cycle_{};
   isa::ByRoute<Cycle> latency_{};
 };

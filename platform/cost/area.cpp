@@ -27,7 +27,7 @@ double logic_scale(const hbm::Config& hardware, const AreaTable& table, double s
 // The table has no MDLs, so a further set is priced as its HDLs are, by length: beside each of its
 // subarrays, 16 wires run for 128 rows in each mat, where the HDL's 16 run for 512 columns.
 double mdl_set_mm2(const isa::Geometry& geometry, const AreaTable& table) {
-  return table.hdls_mm2 / table_aspect_ratio * geometry.pages();
+  return table.hdls_mm2 / table_aspect_ratio * geometry.paid_pages();
 }
 
 double sets_of(uint32_t bits) { return 1.0 * bits / isa::paper_port_bits; }
@@ -74,7 +74,7 @@ std::vector<AreaPart> area_parts(const hbm::Config& hardware, const AreaTable& t
   // Each subarray has its own sense amplifiers, HDL and NMUs.
   const double subarrays = static_cast<double>(hardware.geometry.aspect_ratio) / table_aspect_ratio;
   const bool has_links = hardware.pim != hbm::Pim::fimdram;
-  const double pages = hardware.geometry.pages();
+  const double pages = hardware.geometry.paid_pages();
   const double chain = has_links && hardware.links.bank_chain ? table.chain_mm2 : 0;
   std::vector<AreaPart> parts = {
       {"cells", table.cells_mm2 * pages},
@@ -95,10 +95,23 @@ std::vector<AreaPart> area_parts(const hbm::Config& hardware, const AreaTable& t
   return parts;
 }
 
+std::vector<AreaPart> uncounted_parts(const hbm::Config& hardware, const AreaTable& table) {
+  const std::vector<AreaPart> parts = area_parts(hardware, table);
+  const double nmus = hardware.pim == hbm::Pim::fhemem
+                          ? std::ranges::find(parts, "logic", &AreaPart::name)->mm2
+                          : 0;
+  return {{"latches", nmus * table.extra_latch_share},
+          {"barrel_shifters", nmus * table.barrel_shifter_share}};
+}
+
+double total(const std::vector<AreaPart>& parts) {
+  double mm2 = 0;
+  for (const AreaPart& part : parts) mm2 += part.mm2;
+  return mm2;
+}
+
 double area_mm2(const hbm::Config& hardware, const AreaTable& table) {
-  double total = 0;
-  for (const AreaPart& part : area_parts(hardware, table)) total += part.mm2;
-  return total;
+  return total(area_parts(hardware, table));
 }
 
 }  // namespace fhemem::cost

@@ -13,6 +13,9 @@ constexpr uint32_t table_adder_width = 4096;
 constexpr double table_adders = 1 << 20;  // 32 banks of 512 subarrays with 64 adders
 constexpr double table_clock_hz = 500e6;
 
+// A layer's two channels, at the 1.2 V and 55 mA (IDD3N) of DRAMsim3's HBM2 of 8 Gb.
+constexpr double strict_standby_w = 0.132;
+
 struct EnergyTable {
   double row_activation_pj = 413;       // 1 KiB at ARx1, with its precharge
   double arx4_activation_ratio = 0.67;  // a power law through this gives the other aspect ratios
@@ -46,6 +49,9 @@ struct AreaTable {
   double chain_mm2 = 0.065;
   double control_mm2 = 0.56;
   double generators_mm2 = 1.6;  // assumed: 0.05 for each bank's four pipelines of AES
+  // What our NMU has beyond the paper's, over the area of that. They come from counts of cells.
+  double extra_latch_share = 0.52;
+  double barrel_shifter_share = 0.64;
   // Assumed, for the baselines.
   double adderless_nmu_share = 0.22;  // 8 of the 36 words of latches in an NMU of 4 adders
   double drisa_logic_share = 0.5;     // of the area of adders on every bitline

@@ -18,6 +18,9 @@ struct AreaPart {
 
 // The footprint of all the stacks, which is one layer of each. Every part is always listed.
 std::vector<AreaPart> area_parts(const hbm::Config& hardware, const AreaTable& table);
+// What our NMUs would add to that, which is priced by the paper's simpler ones.
+std::vector<AreaPart> uncounted_parts(const hbm::Config& hardware, const AreaTable& table);
+double total(const std::vector<AreaPart>& parts);
 double area_mm2(const hbm::Config& hardware, const AreaTable& table);
 
 // The joules of the counted work, without the background.

@@ -171,13 +171,16 @@ json::object energy_object(const cost::Breakdown& joules) {
 }
 
 void add_area(const Scenario& scenario, json::object& root) {
-  json::object parts;
-  for (const auto& [name, mm2] : cost::area_parts(scenario.hardware, scenario.cost.area)) {
-    parts[name] = mm2;
-  }
+  const auto by_name = [](const std::vector<cost::AreaPart>& parts) {
+    json::object object;
+    for (const auto& [name, mm2] : parts) object[name] = mm2;
+    return object;
+  };
   root["cost_model"] = scenario.hardware.pim != hbm::Pim::fhemem;
   root["area_mm2"] = cost::area_mm2(scenario.hardware, scenario.cost.area);
-  root["area_breakdown_mm2"] = std::move(parts);
+  root["area_breakdown_mm2"] = by_name(cost::area_parts(scenario.hardware, scenario.cost.area));
+  root["area_uncounted_mm2"] =
+      by_name(cost::uncounted_parts(scenario.hardware, scenario.cost.area));
 }
 
 void add_cost(const Report& report, json::object& root) {

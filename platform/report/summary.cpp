@@ -71,10 +71,7 @@ std::string setting_rows(const Report& report) {
   if (hardware.fault != hbm::Fault::none) {
     text += row("Fault", "a stuck bit in every " + word(scenario, "hardware.fault"));
   }
-  text += row("Assumptions", fmt::format("{} (activation limit: {}; command bus: {})",
-                                         word(scenario, "hardware.assumptions"),
-                                         word(scenario, "hardware.activation_limit"),
-                                         hardware.shared_command_bus ? "shared" : "no contention"));
+  text += row("Assumptions", assumptions_text(scenario));
   return text + row("Fidelity", word(scenario, "fidelity") +
                                     (hardware.data ? ", with data" : ", without data"));
 }
@@ -131,6 +128,8 @@ std::string shares(const cost::Breakdown& parts) {
 std::string cost_rows(const Report& report) {
   const cost::Cost cost = cost_of(report);
   const double waiting = time_breakdown(report).back().second / report.steady.interval_s;
+  const double uncounted_mm2 =
+      cost::total(cost::uncounted_parts(report.scenario.hardware, report.scenario.cost.area));
   return row("Subarrays", fmt::format("{:.1f}% waiting{}{}", 100 * waiting,
                                       waiting < 1 ? "; the rest is " : "", shares(cost.busy_s))) +
          row("Energy", energy(cost.energy_j.total()) + " an input: " + shares(cost.energy_j)) +
@@ -138,7 +137,11 @@ std::string cost_rows(const Report& report) {
              fmt::format("{:.1f} mm2, {:.1f} W; {:.2f} W/cm2 a layer, {} the limit of {:g}",
                          cost.area_mm2, cost.power_w, cost.power_density_w_per_cm2,
                          cost.within_thermal_limit ? "within" : "ABOVE",
-                         report.scenario.cost.energy.density_limit_w_per_cm2));
+                         report.scenario.cost.energy.density_limit_w_per_cm2)) +
+         (uncounted_mm2 == 0
+              ? ""
+              : row("", fmt::format("our NMUs' further latches and shifters would add {:.1f} mm2",
+                                    uncounted_mm2)));
 }
 
 }  // namespace

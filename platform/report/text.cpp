@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "fhemem/platform/scenario/keys.hpp"
+
 namespace fhemem::platform {
 
 std::string row(std::string_view title, std::string_view text) {
@@ -38,7 +40,20 @@ std::string departures(const hbm::Config& hardware) {
   add(links.multicast, "multicast");
   add(links.duplex, "duplex links");
   add(hardware.key_expander, "key expanders");
+  add(links.unshared, "links that nothing shares (not buildable)");
+  add(hardware.geometry.boundless, "boundless banks (not buildable)");
   return text;
+}
+
+std::string assumptions_text(const Scenario& scenario) {
+  const hbm::Config& hardware = scenario.hardware;
+  const auto word = [&](const char* key) { return std::get<std::string>(value_of(scenario, key)); };
+  const char* bus = !hardware.shared_command_bus   ? "no contention"
+                    : hardware.channel_command_bus ? "shared by a channel"
+                                                   : "shared";
+  return fmt::format("{} (activation limit: {}; command bus: {}{})", word("hardware.assumptions"),
+                     word("hardware.activation_limit"), bus,
+                     hardware.burst_rules ? "; burst rules" : "");
 }
 
 }  // namespace fhemem::platform

@@ -4,9 +4,9 @@
 #include <string>
 #include <string_view>
 
-// Pieces of the reports that are for people.
-#include "fhemem/models/hbm/config.hpp"
+#include "fhemem/platform/scenario/scenario.hpp"
 
+// Pieces of the reports that are for people.
 namespace fhemem::platform {
 
 std::string row(std::string_view title, std::string_view text);
@@ -17,5 +17,7 @@ std::string counted(uint64_t count, std::string_view noun);
 
 // What the machine lacks or has beyond the paper's, each after a semicolon.
 std::string departures(const hbm::Config& hardware);
+// Their name, and those that are in force.
+std::string assumptions_text(const Scenario& scenario);
 
 }  // namespace fhemem::platform

@@ -58,6 +58,10 @@ void add_area(Table& t, cost::AreaTable& a) {
   add("control", a.control_mm2, "control logic");
   t.add("hardware.area.generators_mm2", number(a.generators_mm2, 0.001, 1e4), "mm2", assumed,
         "A layer's generators, for ports of 256 bits");
+  t.add("hardware.area.extra_latch_share", number(a.extra_latch_share, 0, 100), none, assumed,
+        "Our NMU's further latches, over the paper's NMU");
+  t.add("hardware.area.barrel_shifter_share", number(a.barrel_shifter_share, 0, 100), none, assumed,
+        "Its barrel shifters, likewise");
   t.add("hardware.area.adderless_nmu_share", number(a.adderless_nmu_share, 0, 1), none, assumed,
         "A baseline's NMU, over one with 4 adders");
   t.add("hardware.area.drisa_logic_share", number(a.drisa_logic_share, 0, 1), none, assumed,

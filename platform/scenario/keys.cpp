@@ -26,18 +26,27 @@ constexpr const char* ramulator = "Ramulator 2";
 constexpr const char* assumed = "assumed";
 constexpr const char* workload = "workload";
 
-Key assumptions(hbm::Config& config) {
+Key assumptions(Scenario& scenario) {
   using enum hbm::ActivationLimit;
-  const bool is_paper = config.activation_limit == exempt && !config.shared_command_bus;
-  const bool is_strict = config.activation_limit == subarray && config.shared_command_bus;
+  hbm::Config& config = scenario.hardware;
+  const std::array rules = {&config.shared_command_bus, &config.channel_command_bus,
+                            &config.burst_rules};
+  const auto in_force = std::ranges::count_if(rules, [](const bool* rule) { return *rule; });
   Key key;
   key.kind = Key::Kind::preset;
   key.choices = {std::string("paper"), std::string("strict")};
   key.value = std::string("mixed");
-  if (is_paper || is_strict) key.value = key.choices[is_strict ? 1 : 0];
-  key.set = [&config](const Value& value) {
-    config.shared_command_bus = std::get<std::string>(value) == "strict";
-    config.activation_limit = config.shared_command_bus ? subarray : exempt;
+  if (config.activation_limit == exempt && in_force == 0) key.value = key.choices[0];
+  if (config.activation_limit == subarray && in_force == std::ssize(rules))
+    key.value = key.choices[1];
+  key.set = [&scenario, rules](const Value& value) {
+    const bool strict = std::get<std::string>(value) == "strict";
+    for (bool* rule : rules) *rule = strict;
+    scenario.hardware.activation_limit = strict ? subarray : exempt;
+    // A standby power that the user chose stays.
+    double& standby_w = scenario.cost.energy.standby_w;
+    if (standby_w == 0 || standby_w == cost::strict_standby_w)
+      standby_w = strict ? cost::strict_standby_w : 0;
   };
   return key;
 }
@@ -143,7 +152,8 @@ void add_mapping(Table& t, Scenario& scenario) {
         "The switch after ModRaise reads the sum of its key's digits");
 }
 
-void add_hardware(Table& t, hbm::Config& h) {
+void add_hardware(Table& t, Scenario& scenario) {
+  hbm::Config& h = scenario.hardware;
   isa::Geometry& g = h.geometry;
   t.add("hardware.aspect_ratio", one_of(g.aspect_ratio, {1, 2, 4, 8}), none, paper,
         "A mat has 512 rows divided by this");
@@ -163,12 +173,17 @@ void add_hardware(Table& t, hbm::Config& h) {
         "Time to set the HDL or MDL switches");
   t.add("hardware.queue_depth", number(h.queue_depth, 1, 65536), "requests", assumed,
         "Room in a memory controller's queue");
-  t.add("hardware.assumptions", assumptions(h), none, none, "Sets the next two keys together");
+  t.add("hardware.assumptions", assumptions(scenario), none, none,
+        "Sets the next four keys and the standby power together");
   t.add("hardware.activation_limit",
         choice(h.activation_limit, {"exempt", "multicast", "subarray"}), none, paper,
         "How PIM activations count against tRRD and tFAW");
   t.add("hardware.shared_command_bus", flag(h.shared_command_bus), none, paper,
         "A pseudo-channel's banks share one command bus");
+  t.add("hardware.channel_command_bus", flag(h.channel_command_bus), none, paper,
+        "That bus serves both pseudo-channels of a channel");
+  t.add("hardware.burst_rules", flag(h.burst_rules), none, paper,
+        "Moves over the channel IO obey tCCD_L and the bus's turnaround");
   t.add("hardware.pim", choice(h.pim, {"fhemem", "simdram", "drisa-logic", "drisa-add", "fimdram"}),
         none, none, "What does the arithmetic; all but the first are cost models");
   t.add("hardware.fault", choice(h.fault, {"none", "adder", "hdl", "mdl", "chain"}), none, none,
@@ -233,6 +248,13 @@ void add_links(Table& t, hbm::LinkConfig& l) {
   }
 }
 
+void add_unbuildable(Table& t, hbm::Config& h) {
+  t.add("hardware.unbuildable.unshared_links", flag(h.links.unshared), none, none,
+        "Transfers between banks share no link");
+  t.add("hardware.unbuildable.boundless_banks", flag(h.geometry.boundless), none, none,
+        "A bank holds 1 GiB, at the time, energy and area of 64 MiB");
+}
+
 void add_host(Table& t, host::Config& h, bool& replay) {
   t.add("host.bbop_issue_ns", number(h.bbop_issue_ns, 0, 1e6), "ns", assumed,
         "CPU time to post a bbop");
@@ -294,9 +316,10 @@ std::vector<Key> keys(Scenario& scenario) {
     add_ckks(table, scenario.ckks);
   }
   add_mapping(table, scenario);
-  add_hardware(table, scenario.hardware);
+  add_hardware(table, scenario);
   add_dram(table, scenario);
   add_links(table, scenario.hardware.links);
+  add_unbuildable(table, scenario.hardware);
   add_cost_keys(table, scenario);
   add_host(table, scenario.host, scenario.replay);
   return std::move(table.keys);

@@ -6,6 +6,7 @@
 #include "fhemem/models/hbm/timing/shared_cost.hpp"
 #include "fhemem/platform/scenario/keys.hpp"
 #include "fhemem/platform/steady/sample.hpp"
+#include "fhemem/support/error.hpp"
 
 namespace fhemem::platform {
 namespace {
@@ -47,6 +48,11 @@ workloads::Options workload_options(const Scenario& scenario) {
 }
 
 mapper::Options mapper_options(const Scenario& scenario) {
+  if (scenario.replay && scenario.hardware.geometry.bytes() > isa::reg::base) {
+    throw InputError(
+        "host.replay needs an address for every row, which the address map lacks for so many "
+        "boundless banks");
+  }
   mapper::Options options = scenario.mapping;
   options.links = scenario.hardware.links;
   options.key_expander = scenario.hardware.key_expander;

@@ -61,7 +61,7 @@ class Resources {
     }
     const double window = issued(isa::Op::act) *
                           hbm::window_cycles(hardware_, hbm::Timings(hardware_), mapping_.shape());
-    if (bus > 0) add_in_banks("command_bus", bus, isa::banks_per_pseudo_channel);
+    if (bus > 0) add_in_banks("command_bus", bus, hbm::banks_on_a_bus(hardware_));
     if (window > 0) add_in_banks("activation_window", window, isa::banks_per_pseudo_channel);
   }
 

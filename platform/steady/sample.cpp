@@ -3,6 +3,7 @@
 #include <cmath>
 #include <set>
 
+#include "fhemem/models/hbm/timing/pseudo_channel.hpp"
 #include "fhemem/models/hbm/timing/shared_cost.hpp"
 #include "fhemem/sw/mapper/placement/fanout.hpp"
 
@@ -36,28 +37,36 @@ double effort(const hbm::Config& hardware) {
          (contended ? 50 : 0);
 }
 
+// The inputs of a pipeline that a few seconds of the simulator's time are enough for. A long
+// program gets longer, since it has more stages to cover.
+double affordable_inputs(const hbm::Config& hardware, double operations) {
+  return std::max(4e6 / operations, std::clamp(2e7 / operations, 1.0, 6.0)) / effort(hardware);
+}
+
+// The same at `cycle` fidelity, where a long bbop has many commands.
+double affordable_by_commands(const mapper::Plan& plan) {
+  const auto cycles =
+      static_cast<int64_t>(plan.program.limb_operations()) * plan.costs.product +
+      static_cast<int64_t>(plan.program.sum(&mapper::Step::transforms)) * plan.costs.transform;
+  return 2e8 / static_cast<double>(cycles);
+}
+
 // A window starts with no queue at any link, so a short one is a little too fast. Inputs that flow
-// are therefore followed until each has gone round eight times, or for a few seconds of the
-// simulator's time. A long program gets longer, since it has more stages to cover.
+// are therefore followed until each has gone round four to eight times, if that is affordable.
 double worth_of(const Scenario& scenario, const mapper::Mapping& mapping) {
   const mapper::Arrangement& a = mapping.arrangement();
   if (scenario.simulated_inputs != 0) return 1.0 * scenario.simulated_inputs / a.pipelines;
   const auto operations = static_cast<double>(mapping.plan().program.limb_operations());
-  const double long_enough = 200.0 * static_cast<double>(mapping.plan().costs.transform) /
-                             a.estimated_interval_cycles / a.pipelines;
-  const double affordable = std::max(4e6 / operations, std::clamp(2e7 / operations, 1.0, 6.0)) /
-                            effort(scenario.hardware);
-  // A short program gets two rounds whatever they cost.
-  const double least = std::min(2.0 * a.in_flight(), 2e5 / operations);
-  const double wanted = std::max({long_enough, least, std::min(8.0 * a.in_flight(), affordable)});
+  const double two_rounds = 2.0 * a.in_flight();
+  // No window is as short as a few bbops, or has only a few of them.
+  const double shortest_cycles = 200.0 * static_cast<double>(mapping.plan().costs.transform);
+  const double least = std::max(shortest_cycles / a.estimated_interval_cycles / a.pipelines,
+                                std::min(two_rounds, 2e5 / operations));
+  const double enough = std::clamp(5e5 / operations, 2 * two_rounds, 4 * two_rounds);
+  const double wanted =
+      std::max(least, std::min(enough, affordable_inputs(scenario.hardware, operations)));
   if (scenario.hardware.fidelity == hbm::Fidelity::fast) return wanted;
-  // A long bbop has many commands, so beyond two rounds their cycles are what counts.
-  const mapper::Costs& costs = mapping.plan().costs;
-  const auto transforms =
-      static_cast<double>(mapping.plan().program.sum(&mapper::Step::transforms));
-  const double cycles = operations * static_cast<double>(costs.product) +
-                        transforms * static_cast<double>(costs.transform);
-  return std::min(wanted, std::max(2.0 * a.in_flight(), 2e8 / cycles));
+  return std::min(wanted, std::max(two_rounds, affordable_by_commands(mapping.plan())));
 }
 
 // Whether simulating every pipeline would take more than a few minutes.
@@ -84,6 +93,7 @@ Sample choose_pipelines(const Scenario& scenario, const mapper::Mapping& mapping
   if (independent) {
     const uint32_t half = a.pipelines_in(isa::banks_per_pseudo_channel);
     const bool halves = a.pipeline_banks <= isa::banks_per_pseudo_channel &&
+                        hbm::banks_on_a_bus(scenario.hardware) == isa::banks_per_pseudo_channel &&
                         a.pipelines >= island && !scenario.replay &&
                         scenario.hardware.queue_depth % 2 == 0;
     return {.kind = Kind::symmetric,

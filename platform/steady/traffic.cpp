@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <numeric>
 
-#include "fhemem/models/interconnect/link.hpp"
+#include "fhemem/models/hbm/timing/rules.hpp"
 
 namespace fhemem::platform {
 
 MachineTraffic::MachineTraffic(const hbm::Config& hardware, const mapper::Plan& plan,
                                const mapper::Transfers& transfers)
     : ports(size_t{2} * plan.geometry.banks()) {
-  const interconnect::LinkTiming timing(hardware.geometry, hardware.links, hardware.clock_mhz);
+  const interconnect::LinkTiming timing = hbm::link_timing(hardware);
   links.fill(std::vector<Held>(size_t{plan.geometry.channels()} * isa::link_numbers));
   isa::Bbop move{.op = isa::Opcode::multicast, .log_n = plan.shape.field()};
   const uint64_t packet_bytes = interconnect::packet_bytes(move);

@@ -65,9 +65,11 @@ bool slows_or_speeds_a_bbop(const Change& change) {
 }
 
 bool used(const Change& change, const isa::LinkInfo& link) {
-  const hbm::Counters::Map& cycles = change.counters().cycles;
-  return cycles.at(link.route == isa::Route::channel_io ? "channel_io_held"
-                                                        : std::string(link.name)) != 0;
+  return std::ranges::any_of(isa::links, [&](const isa::LinkInfo& route) {
+    const bool on_the_way =
+        &route == &link || (route.outer && link.route == isa::Route::channel_io);
+    return on_the_way && change.counters().cycles.at(std::string(route.name)) != 0;
+  });
 }
 
 std::string port_cause(const Change& change) {
@@ -126,11 +128,8 @@ std::string duplex_cause(const Change& change) {
 
 // Whether a packet takes as long with the setting as without, on every route in use.
 bool same_packets(const Change& change) {
-  const auto timing = [](const hbm::Config& hardware) {
-    return interconnect::LinkTiming(hardware.geometry, hardware.links, hardware.clock_mhz);
-  };
-  const interconnect::LinkTiming with = timing(change.with.hardware);
-  const interconnect::LinkTiming without = timing(change.without.hardware);
+  const interconnect::LinkTiming with = hbm::link_timing(change.with.hardware);
+  const interconnect::LinkTiming without = hbm::link_timing(change.without.hardware);
   const uint32_t bytes = interconnect::packet_bytes({.log_n = log_n_of(change)});
   return std::ranges::all_of(isa::links, [&](const isa::LinkInfo& link) {
     return change.counters().cycles.at(std::string(link.name)) == 0 ||
@@ -159,9 +158,12 @@ std::string timing_cause(const Change& change) {
   }
   if (is_one_of(name, {"cl_ns", "cwl_ns", "ccd_short_ns", "ccd_long_ns", "wtr_short_ns",
                        "wtr_long_ns"})) {
-    return "only the host's accesses obey it, and no bbop or move between banks";
+    if (!hardware.burst_rules)
+      return "only the host's accesses obey it, and no bbop or move between banks";
+    return same_packets(change) ? "it changes only the host's accesses, and no packet between banks"
+                                : "";
   }
-  if (name == "aspect_ratio_exponent" && hardware.geometry.rows_per_mat() == 512) {
+  if (name == "aspect_ratio_exponent" && hardware.geometry.bitline_rows() == 512) {
     return "a mat has 512 rows, as where hardware.aspect_ratio is 1";
   }
   if (hbm::Timings(hardware) == hbm::Timings(change.without.hardware))
@@ -193,6 +195,14 @@ std::string link_cause(const Change& change) {
 std::string option_cause(const Change& change) {
   const hbm::Counters::Map& activity = change.counters().activity;
   const auto none = [&](const char* name) { return activity.at(name) == 0; };
+  const hbm::Config& hardware = change.with.hardware;
+  // A preset sets these two whether or not they matter.
+  if (value_of(change.with, "hardware.assumptions") != Value(std::string("strict"))) {
+    if (change.key == "hardware.channel_command_bus" && !hardware.shared_command_bus)
+      return "hardware.shared_command_bus is false";
+    if (change.key == "hardware.burst_rules" && same_packets(change))
+      return "no packet between banks takes longer for it";
+  }
   if (change.key == "hardware.key_expander" && none("generated_bits")) {
     return "no bbop takes a limb from a generator";
   }
@@ -205,8 +215,8 @@ std::string option_cause(const Change& change) {
     return "no word moves between the subarrays of a bank";
   }
   if (change.key == "hardware.links.chain_banks" && none("chain_bits")) {
-    return change.with.hardware.links.bank_chain ? "no move between banks takes a chain"
-                                                 : "hardware.bank_chain is false";
+    return hardware.links.bank_chain ? "no move between banks takes a chain"
+                                     : "hardware.bank_chain is false";
   }
   return change.key == "hardware.links.duplex" ? duplex_cause(change) : "";
 }
@@ -235,8 +245,11 @@ std::string cost_cause(const Change& change) {
       assess(change.with).energy_j.total() == assess(change.without).energy_j.total()) {
     return "nothing that this machine does for an input is charged by it";
   }
-  if (change.key.starts_with("hardware.area.") &&
-      assess(change.with).area_mm2 == assess(change.without).area_mm2) {
+  const auto area = [&](const Scenario& scenario) {
+    return assess(scenario).area_mm2 +
+           cost::total(cost::uncounted_parts(scenario.hardware, scenario.cost.area));
+  };
+  if (change.key.starts_with("hardware.area.") && area(change.with) == area(change.without)) {
     return "this machine has no part that is sized by it";
   }
   return "";

@@ -21,6 +21,9 @@ std::vector<std::string> setting_warnings(const Scenario& scenario, const Eviden
   for (size_t i = 0; i < values.size(); ++i) {
     const Key& key = values[i];
     if (key.value == defaults[i].value || key.kind != Key::Kind::plain) continue;
+    if (key.name.starts_with("hardware.unbuildable.")) {
+      warnings.push_back(key.name + " is a way of counting, and no machine that can be built.");
+    }
     key.set(defaults[i].value);
     for (const auto find :
          {timing_cause, link_cause, option_cause, cost_cause, host_cause, mapping_cause}) {

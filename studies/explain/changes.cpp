@@ -93,6 +93,7 @@ std::vector<Change> doublings(const Scenario& scenario) {
     changes.all.push_back(
         {"command bus, unshared", {{"hardware.shared_command_bus", false}}, false});
   }
+  if (hardware.burst_rules) changes.add("bursts", {"hardware.dram.ccd_long_ns"}, false);
   changes.add("queues", {"hardware.queue_depth"}, false);
   // The host is no part of the area.
   const bool ring = scenario.host.submission == host::Submission::ring;

@@ -64,10 +64,7 @@ std::vector<Row> settings(const platform::Report& report) {
        fmt::format("ARx{}-{}k, {} banks, {:g} GiB{}", geometry.aspect_ratio,
                    geometry.adders_per_nmu(), geometry.banks(),
                    static_cast<double>(geometry.bytes()) / 0x1p30, platform::departures(hardware))},
-      {"Assumptions", fmt::format("{} (activation limit: {}; command bus: {})",
-                                  word(scenario, "hardware.assumptions"),
-                                  word(scenario, "hardware.activation_limit"),
-                                  hardware.shared_command_bus ? "shared" : "no contention")},
+      {"Assumptions", platform::assumptions_text(scenario)},
       {"Fidelity",
        word(scenario, "fidelity") + (hardware.data ? ", with data" : ", without data")}};
   if (hardware.pim != hbm::Pim::fhemem) {

@@ -103,7 +103,7 @@ Runner::Runner(Driver& driver, const trace::Program& program, const mapper::Mapp
   const isa::Geometry& actual = driver.geometry();
   if (planned.aspect_ratio != actual.aspect_ratio || planned.stacks != actual.stacks ||
       planned.channels_per_stack != actual.channels_per_stack ||
-      planned.bank_mib != actual.bank_mib) {
+      planned.pages() != actual.pages()) {
     throw InputError("the program was mapped for a memory of another geometry");
   }
 }

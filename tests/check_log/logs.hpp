@@ -17,7 +17,7 @@ inline std::string make_log(const std::string& body, const std::string& changes 
       " ccd_long_ns=4 wr_ns=16 rtp_ns=5 wtr_short_ns=6 wtr_long_ns=8 rfc_ns=350 refi_ns=3900"
       " refresh=false aspect_ratio_exponent=-0.5 bank_chain=true chain_gb_s=16 channel_io_gb_s=16"
       " crossbar_gb_s=8 stack_link_gb_s=256 crossbar_latency_ns=10 stack_link_latency_ns=20"
-      " port_bits=256\n";
+      " port_bits=256 channel_command_bus=false burst_rules=false\n";
   std::istringstream words(changes);
   for (std::string word; words >> word;) {
     const size_t at = settings.find(' ' + word.substr(0, word.find('=') + 1)) + 1;

@@ -93,6 +93,8 @@ TEST(CheckCommands, TakeTheirTurnOnTheBus) {
       "9 9 7 end subarray=0;";
   expect_pair("bus", phase("") + other + phase("", 1, 0, -1, 8), "shared_command_bus=true");
   expect_pair("bus", phase("") + phase("", 1, 1), "shared_command_bus=[false|true]");
+  expect_pair("bus", phase("") + phase("", 1, 0, -1, 8),
+              "shared_command_bus=true channel_command_bus=[false|true]");
 }
 
 TEST(CheckNmus, DoOneThingAtATime) {
@@ -213,6 +215,10 @@ TEST(CheckLinks, PacketsAreNoFasterThanTheirRoute) {
   expect_cycles(2, 64, "channel_io_gb_s=8 bank_chain=false");
   expect_cycles(4, 64, "channel_io_gb_s=8");
   expect_cycles(16, 64, "");
+  // 32 bursts, 2 or 8 cycles apart, after tWTR_L and tCL.
+  expect_cycles(2, 32, "burst_rules=true");
+  expect_cycles(4, 75, "burst_rules=true");
+  expect_cycles(16, 267, "burst_rules=true ccd_long_ns=16");
   expect_cycles(16, 128, "channel_io_gb_s=4");
   expect_cycles(64, 32, "");
   expect_cycles(64, 128, "stack_link_gb_s=64");

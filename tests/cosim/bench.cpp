@@ -234,7 +234,7 @@ hbm::Config small_machine(hbm::Fidelity fidelity) {
 hbm::Config strict_machine(hbm::Fidelity fidelity) {
   hbm::Config config = small_machine(fidelity);
   config.activation_limit = hbm::ActivationLimit::subarray;
-  config.shared_command_bus = true;
+  config.shared_command_bus = config.channel_command_bus = config.burst_rules = true;
   return config;
 }
 

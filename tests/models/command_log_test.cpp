@@ -114,6 +114,8 @@ std::vector<hbm::Config> machines() {
     configs[i].geometry.adder_width = 1024U << (2 + 3 * i) % 4;
     configs[i].activation_limit = static_cast<hbm::ActivationLimit>(i % 3);
     configs[i].shared_command_bus = i >= 2 && i != 4;
+    configs[i].channel_command_bus = i >= 3;
+    configs[i].burst_rules = i % 2 == 1;
     configs[i].queue_depth = std::array{1024, 2, 16, 5, 64, 1}[i];
   }
   return configs;

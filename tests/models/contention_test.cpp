@@ -1,4 +1,4 @@
-// `fast` against `cycle`, where phases contend for a pseudo-channel's command bus and activations.
+// `fast` against `cycle`, where phases contend for a command bus and for activations.
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -71,12 +71,15 @@ std::vector<Mix> mixes() {
           {"24 transforms", 24, 1, {ntt}},
           {"32 of conversion", 32, 6, conversion},
           {"96 in four pseudo-channels", 96, 4, {mul, add, move}, 16, 32},
+          {"10 in a lopsided channel", 10, 8, all, 16, 10},
+          {"40 in a lopsided channel", 40, 4, arithmetic, 16, 10},
+          {"32 in a channel", 32, 6, conversion, 16, 16},
           {"64 products", 64, 2, {mac}},
           {"128 of arithmetic", 128, 2, arithmetic},
           {"128 of all kinds", 128, 2, all}};
 }
 
-void expect_close_latencies(ActivationLimit limit, bool shared_bus) {
+void expect_close_latencies(ActivationLimit limit, bool shared_bus, bool whole_channel = false) {
   std::vector<hbm::Config> configs;
   for (const auto& [aspect_ratio, adder_width] :
        {std::pair{1U, 8192U}, {2U, 2048U}, {4U, 4096U}, {8U, 1024U}}) {
@@ -85,6 +88,7 @@ void expect_close_latencies(ActivationLimit limit, bool shared_bus) {
     config.geometry.adder_width = adder_width;
     config.activation_limit = limit;
     config.shared_command_bus = shared_bus;
+    config.channel_command_bus = config.burst_rules = whole_channel;
     config.data = false;
     configs.push_back(config);
     config.fidelity = hbm::Fidelity::fast;
@@ -107,7 +111,8 @@ void expect_close_latencies(ActivationLimit limit, bool shared_bus) {
   });
 }
 
-TEST(Contention, Strict) { expect_close_latencies(ActivationLimit::subarray, true); }
+TEST(Contention, Strict) { expect_close_latencies(ActivationLimit::subarray, true, true); }
+TEST(Contention, ABusForEachWindow) { expect_close_latencies(ActivationLimit::subarray, true); }
 TEST(Contention, MulticastAndTheBus) { expect_close_latencies(ActivationLimit::multicast, true); }
 TEST(Contention, TheBusAlone) { expect_close_latencies(ActivationLimit::exempt, true); }
 TEST(Contention, TheWindowAlone) { expect_close_latencies(ActivationLimit::subarray, false); }

@@ -109,7 +109,7 @@ void expect_agreement(LimbShape shape, size_t length, uint32_t adder_width, bool
   hbm::Config base = small_machine(2, 2);
   base.geometry.adder_width = adder_width;
   base.queue_depth = 16;
-  base.shared_command_bus = strict;
+  base.shared_command_bus = base.channel_command_bus = base.burst_rules = strict;
   if (strict) base.activation_limit = hbm::ActivationLimit::subarray;
   std::vector<hbm::Config> configs(5, base);
   for (size_t i = 2; i < configs.size(); ++i) configs[i].fidelity = hbm::Fidelity::fast;

@@ -109,6 +109,49 @@ TEST_P(Option, ALongerChainJoinsTheBankGroups) {
   EXPECT_EQ(t, (std::vector{chain, io, io, chain, chain, io, chain, chain, chain}));
 }
 
+TEST_P(Option, BurstRulesSpaceAPacketOnTheChannelIoAndNotOnTheChain) {
+  std::vector<hbm::Config> configs(4, machine());
+  for (size_t i = 1; i < configs.size(); ++i) configs[i].burst_rules = true;
+  configs[2].dram.ccd_long_ns = 16;
+  configs[3].dram.wtr_long_ns = 108;
+  const auto t = times(configs, {{move(0, 1)}, {move(0, 4)}});
+  for (const size_t chain : {2U, 4U, 6U}) EXPECT_EQ(t[chain], t[0]);
+  // A burst every 2 cycles, or every 8, after tWTR_L and tCL of 4 and 7.
+  EXPECT_EQ(t[3], t[1] + packet + 11);
+  EXPECT_EQ(t[5], t[1] + 7 * packet + 11);
+  EXPECT_EQ(t[7], t[3] + 50);
+}
+
+TEST_P(Option, TwoPseudoChannelsOnOneCommandBusTakeTwiceAsLong) {
+  std::vector<hbm::Config> configs(2, machine());
+  configs[0].shared_command_bus = configs[1].shared_command_bus = true;
+  configs[1].channel_command_bus = true;
+  // So many sums fill a bus.
+  std::vector<Bbop> sums;
+  for (uint32_t i = 0; i < 16 * 8; ++i) {
+    const isa::RowAddress limb = at(i % 16, i / 16 * 16);
+    sums.push_back({Opcode::add, 16, 0, limb, limb + 32, limb + 64, q});
+  }
+  const auto t = times(configs, {sums});
+  EXPECT_NEAR(1.0 * t[1] / t[0], 2, 0.05);
+}
+
+TEST(Unbuildable, MovesOnUnsharedLinksWaitOnlyForTheirBanks) {
+  hbm::Config config = small_machine(1);
+  config.fidelity = hbm::Fidelity::fast;
+  config.data = config.dram.refresh = false;
+  std::vector configs(2, config);
+  configs[1].links.unshared = true;
+  std::vector<int64_t> t;
+  simulate(configs, [&](Memory& memory) {
+    t.push_back(memory.run({move(0, 4), move(1, 5), move(2, 6)}));
+    t.push_back(memory.run({move(0, 4), move(0, 5)}));
+  });
+  EXPECT_NEAR(t[0], 3 * packet, 450);
+  EXPECT_NEAR(t[2], packet, 150);
+  EXPECT_EQ(t[3], t[1]);
+}
+
 TEST_P(Option, DuplexPortsAndLinksCarryALimbEachWayAtOnce) {
   const auto swap = [](uint32_t x, uint32_t y) -> std::vector<Bbop> {
     return {{.op = Opcode::move, .log_n = 16, .dst = at(y, 16), .a = at(x)},

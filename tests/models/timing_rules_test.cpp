@@ -194,6 +194,22 @@ TEST(StrictTiming, ProgramsShareTheCommandBusAndTheWindow) {
   EXPECT_EQ(second_start(arx(1), activate), 2);
 }
 
+TEST(StrictTiming, AChannelMayHaveOneBusButKeepsTwoWindows) {
+  const auto start_next_door = [](bool one_bus, Command command) {
+    Config config = strict();
+    config.channel_command_bus = one_bus;
+    const Rules rules(config);
+    PseudoChannels channel(config, rules, nullptr);
+    Sequencer first(rules, {&command, 1}, {16}, 0);
+    const Sequencer second(rules, {&command, 1}, {16}, 0);
+    EXPECT_TRUE(channel.of_bank(7).issue(first, 7, 2));
+    return channel.of_bank(8).earliest(second);
+  };
+  EXPECT_EQ(start_next_door(false, sum), 2);
+  EXPECT_EQ(start_next_door(true, sum), 2 + 2);
+  EXPECT_EQ(start_next_door(true, activate), 2 + 2);
+}
+
 TEST(NttExchange, WholeRowsAtStrideSTakeTwoSTimes32CyclesAfterTheSwitches) {
   Config config = arx(4);
   config.geometry.adder_width = 8192;  // so that the adders' latches hold a whole row

@@ -97,9 +97,11 @@ TEST_P(Energy, OfAMoveFollowsItsRoute) {
     return std::vector<Bbop>{
         {.op = Opcode::move, .log_n = 7, .dst = arx4.address(bank, subarray, 0)}};
   };
-  const std::vector<Step> steps = of({to(1), to(2), to(16), to(256), to(0, 9)});
+  const std::vector<Step> steps = of({to(1), to(2), to(16), to(256), to(0, 9), to(16, 511)});
   constexpr double two_rows = 640.2552;  // 2 x (276.71 + 8192 x 0.0053)
-  const double pj_per_bit[] = {1.91, 2.44, 2.97, 3.21};
+  // At each end, a bit takes the MDLs of one subarray in 512.
+  constexpr double mdls = 2 * 0.69 / 512;
+  const double pj_per_bit[] = {mdls + 0.53, mdls + 1.06, mdls + 1.59, mdls + 1.83};
   const double found[] = {steps[0].pj.inter_bank, steps[1].pj.inter_bank, steps[2].pj.channel,
                           steps[3].pj.stack};
   for (size_t i = 0; i < 4; ++i) {
@@ -107,6 +109,7 @@ TEST_P(Energy, OfAMoveFollowsItsRoute) {
     EXPECT_NEAR(steps[i].pj.total(), found[i] + two_rows, 1e-6) << i;
   }
   EXPECT_NEAR(steps[4].pj.read_write, two_rows + 110.4, 1e-6);
+  EXPECT_NEAR(steps[5].pj.channel, 8192 * (0.69 / 512 + 0.69 + 1.59), 1e-6);
 }
 
 hbm::Config machine(uint32_t aspect_ratio, uint32_t adder_width) {
@@ -123,6 +126,16 @@ TEST(Cost, AreaIsWithinTenPercentOfThePapersTotals) {
   hbm::Config one_stack;
   one_stack.geometry.stacks = 1;
   EXPECT_NEAR(cost::area_mm2(one_stack, {}), 148.33 + 14.13 + 30.43 + 0.065 + 0.56, 1e-9);
+}
+
+// The cells' areas are those of docs/cost.md.
+TEST(Cost, OurNmusFurtherPartsAreListedOutsideTheArea) {
+  constexpr double papers_um2 = 1280 * 2.66 + 256 * (4.256 + 1.064 + 1.862);
+  const auto parts = cost::uncounted_parts(machine(4, 4096), {});
+  EXPECT_NEAR(parts.at(0).mm2, 2 * 30.43 * 1024 * 2.66 / papers_um2, 0.3);
+  EXPECT_NEAR(parts.at(1).mm2, 2 * 30.43 * 4 * 7 * 64 * 1.862 / papers_um2, 0.3);
+  EXPECT_DOUBLE_EQ(cost::total(cost::uncounted_parts(machine(8, 8192), {})),
+                   4 * cost::total(parts));
 }
 
 TEST(Cost, BackgroundIsTheWholeMachinesRefreshAndControl) {

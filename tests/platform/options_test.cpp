@@ -78,6 +78,60 @@ TEST_F(Options, BanksThatCannotBeBuiltOrAddressedAreRefused) {
               HasSubstr("hold 192 GiB, and the address map has room for 128"));
 }
 
+TEST_F(Options, UnbuildableMachinesSaySoAndGiveTheSameBits) {
+  const std::string job =
+      "rotate --data --set ckks.log_n=13 --set hardware.stacks=1 --set "
+      "hardware.channels_per_stack=2 --set mapping.banks=8 --fidelity ";
+  const json::value plain = report(job + "fast");
+  for (const std::string key : {"unshared_links", "boundless_banks"}) {
+    const std::string setting = " --set hardware.unbuildable." + key + "=true";
+    const json::value run = report(job + "fast" + setting);
+    EXPECT_EQ(run.at_pointer("/check/digest"), plain.at_pointer("/check/digest"));
+    EXPECT_EQ(run.at("area_mm2"), plain.at("area_mm2"));
+    EXPECT_THAT(warnings_of(run), HasSubstr(key + " is a way of counting"));
+    EXPECT_THAT(fhemem("run " + job + "cycle" + setting).err, HasSubstr("needs --fidelity fast"));
+  }
+}
+
+TEST_F(Options, ABoundlessBankHoldsAWholeKeySwitchAtTheSpeedOfASmallOne) {
+  const std::string boundless = " --fidelity fast --set hardware.unbuildable.boundless_banks=true";
+  // The key alone is 120 MiB.
+  const json::value run = report("hmul --no-data --set mapping.banks=1" + boundless);
+  EXPECT_EQ(number(run, "/mapping/loaded_bytes") + number(run, "/counts/cycles/chain") +
+                number(run, "/counts/cycles/crossbar"),
+            0);
+  const json::value small =
+      report("ntt --no-data --set mapping.batch=1 --set mapping.banks=8 --fidelity fast");
+  const json::value large =
+      report("ntt --no-data --set mapping.batch=1 --set mapping.banks=8" + boundless);
+  for (const char* figure : {"/time/latency_s", "/energy/total_j"})
+    EXPECT_NEAR(number(large, figure) / number(small, figure), 1, 0.01) << figure;
+  EXPECT_THAT(fhemem("run hmul --data" + boundless).err, HasSubstr("use --no-data"));
+  EXPECT_THAT(fhemem("run hmul --no-data --set host.replay=true" + boundless).err,
+              HasSubstr("host.replay needs an address for every row"));
+}
+
+TEST_F(Options, StrictHasBurstRulesAndAStandbyPower) {
+  const std::string job =
+      "hmul --fidelity fast --no-data --set ckks.log_n=12 --set mapping.banks=8 --set "
+      "mapping.batch=1";
+  const std::string slow = " --set hardware.dram.ccd_long_ns=16";
+  const std::string strict = job + " --set hardware.assumptions=strict";
+  EXPECT_THAT(warnings_of(report(job + slow)), HasSubstr("only the host's accesses obey it"));
+  const json::value run = report(strict);
+  const json::value slower = report(strict + slow);
+  EXPECT_EQ(warnings_of(slower), "");
+  // A packet is 32 bursts, 8 or 2 cycles apart, after tWTR_L and tCL.
+  EXPECT_DOUBLE_EQ(
+      number(slower, "/counts/cycles/channel_io") / number(run, "/counts/cycles/channel_io"),
+      (32 * 8 + 11.0) / (32 * 2 + 11));
+  // Refresh, and 16 layers' control logic and two channels at 1.2 V and 55 mA.
+  EXPECT_NEAR(number(run, "/energy/breakdown_j/background") / number(run, "/time/interval_s"),
+              0.2906 + 16 * (0.12 + 2 * 1.2 * 0.055), 1e-3);
+  EXPECT_THAT(warnings_of(report(job + " --set hardware.channel_command_bus=true")),
+              HasSubstr("hardware.shared_command_bus is false"));
+}
+
 TEST_F(Options, ABbopProgramReachesEveryPage) {
   folder.write("p.s",
                ".machine bank_mib=128\n.write log_n=7 dst=0:1:200 7 8\n"
@@ -133,12 +187,14 @@ TEST_F(Options, FasterLinksAndNewBitsHaveTheirPrices) {
   hbm::Counters counters;
   for (const auto& entry : run.at_pointer("/counts/activity").as_object())
     counters.activity[std::string(entry.key())] = entry.value().to_number<uint64_t>();
-  // The MDLs of three banks, and three links of the chain.
-  EXPECT_NEAR(cost::dynamic_energy({}, {}, counters).inter_bank, 8192 * 3 * (0.69 + 0.53) * 1e-12,
-              1e-15);
+  // The MDLs of three banks' first subarrays, and three links of the chain.
+  EXPECT_NEAR(cost::dynamic_energy({}, {}, counters).inter_bank,
+              8192 * 3 * (0.69 / 512 + 0.53) * 1e-12, 1e-15);
   const double before = cost::dynamic_energy({}, {}, counters).operand_transfer;
   counters.activity["generated_bits"] = 1000;
-  EXPECT_NEAR(cost::dynamic_energy({}, {}, counters).operand_transfer - before, 1690e-12, 1e-15);
+  counters.activity["port_mdl_bit_spans"] += 1000;
+  EXPECT_NEAR(cost::dynamic_energy({}, {}, counters).operand_transfer - before,
+              (1000 + 690.0 / 512) * 1e-12, 1e-15);
 }
 
 }  // namespace

@@ -56,10 +56,12 @@ TEST(Scenario, OverridesBeatTheFileAndTheLastOneWins) {
   EXPECT_EQ(scenario.hardware.fidelity, hbm::Fidelity::fast);
 }
 
-TEST(Scenario, AssumptionsSetBothKeysUnlessOneIsGivenWithThem) {
+TEST(Scenario, AssumptionsSetTheirKeysUnlessOneIsGivenWithThem) {
   const hbm::Config strict = read(hmul, {"hardware.assumptions=strict"}).hardware;
   EXPECT_EQ(strict.activation_limit, hbm::ActivationLimit::subarray);
-  EXPECT_TRUE(strict.shared_command_bus);
+  EXPECT_TRUE(strict.shared_command_bus && strict.channel_command_bus && strict.burst_rules);
+  const std::string own_standby = to_toml(read(hmul, {"hardware.energy.standby_w=0.5"}));
+  EXPECT_EQ(read(own_standby, {"hardware.assumptions=strict"}).cost.energy.standby_w, 0.5);
 
   const Scenario mixed =
       read(hmul, {"hardware.activation_limit=multicast", "hardware.assumptions=strict"});
@@ -169,7 +171,9 @@ TEST(Scenario, EachKeyChangesItselfAloneAndSurvivesShow) {
     const bool picks_workload = key.name == "workload.name" || key.name == "workload.program";
     if (key.name == "format" || picks_workload || key.kind == Key::Kind::preset) continue;
     const Value value = another_value(key, random);
-    const std::string text = key.name == "hardware.pim" ? hmul + "fidelity = 'fast'\n" : hmul;
+    const bool needs_fast =
+        key.name == "hardware.pim" || key.name.starts_with("hardware.unbuildable.");
+    const std::string text = needs_fast ? hmul + "fidelity = 'fast'\ndata = false\n" : hmul;
     Scenario unchanged = read(text);
     Scenario changed = read(to_toml(read(text + key.name + " = " + to_toml(value))));
     const std::vector<Key> before = keys(unchanged);

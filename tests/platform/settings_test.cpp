@@ -17,7 +17,8 @@ std::vector<double> figures(const json::value& run) {
   std::vector<double> all;
   for (const char* pointer :
        {"/time/latency_s", "/time/interval_s", "/time/interval_with_io_s", "/time/setup_s",
-        "/time/input_s", "/time/output_s", "/energy/total_j", "/area_mm2"}) {
+        "/time/input_s", "/time/output_s", "/energy/total_j", "/area_mm2",
+        "/area_uncounted_mm2/latches", "/area_uncounted_mm2/barrel_shifters"}) {
     all.push_back(number(run, pointer));
   }
   return all;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 #include <tuple>
 
 #include "fhemem/tools/check_log/bank.hpp"
@@ -69,7 +70,6 @@ void replay_pseudo_channel(std::vector<Event> events, const Log& log, Links& lin
 
   Dram dram(log.machine, findings);
   std::array<std::optional<Bank>, pseudo_channel_banks> banks;
-  Mark bus;
   for (size_t i = 0, j = 0; i < events.size() || j < implied.size();) {
     const bool logged =
         j == implied.size() || (i < events.size() && earlier(events[i], implied[j]));
@@ -77,10 +77,6 @@ void replay_pseudo_channel(std::vector<Event> events, const Log& log, Links& lin
     if (e.kind == Kind::pre_all) {
       dram.precharge_all(e);
       continue;
-    }
-    if (log.machine.shared_bus && is_pim_command(e)) {
-      findings.require_after(e, bus, bus_cycles(e), "bus");
-      bus = {e.start, e.line};
     }
     std::optional<Bank>& bank = banks[e.bank % pseudo_channel_banks];
     if (!bank) bank.emplace(log.machine, dram, links, findings);
@@ -92,12 +88,31 @@ void replay_pseudo_channel(std::vector<Event> events, const Log& log, Links& lin
   dram.finish();
 }
 
+// A shared bus carries one command at a time, for all these pseudo-channels.
+void check_bus(std::span<const std::vector<Event>> pseudo_channels, Findings& findings) {
+  std::vector<const Event*> commands;
+  for (const std::vector<Event>& events : pseudo_channels) {
+    for (const Event& e : events) {
+      if (is_pim_command(e)) commands.push_back(&e);
+    }
+  }
+  std::ranges::sort(commands, {}, [](const Event* e) { return std::pair(e->start, e->line); });
+  Mark bus;
+  for (const Event* e : commands) {
+    findings.require_after(*e, bus, bus_cycles(*e), "bus");
+    bus = {e->start, e->line};
+  }
+}
+
 }  // namespace
 
 Report check(std::istream& in, std::string_view name) {
   Log log = read_log(in, name);
   Findings findings;
   check_refresh_schedule(log, findings);
+  const size_t sharers = log.machine.channel_bus ? 2 : 1;
+  for (size_t i = 0; log.machine.shared_bus && i < log.pseudo_channels.size(); i += sharers)
+    check_bus(std::span(log.pseudo_channels).subspan(i, sharers), findings);
   Links links(log.machine, findings);
   for (std::vector<Event>& events : log.pseudo_channels) {
     if (!events.empty()) replay_pseudo_channel(std::move(events), log, links, findings);

@@ -46,8 +46,13 @@ void Links::check_rate(const Event& e, Route route) {
   double gb_s = route == Route::chain ? m_.chain_gb_s : m_.channel_io_gb_s;
   if (route == Route::crossbar) gb_s = std::min(gb_s, m_.crossbar_gb_s);
   if (route == Route::stack_link) gb_s = std::min(gb_s, m_.lane_gb_s);
-  const Cycle least =
-      std::max(m_.cycles(e.value / gb_s), (e.value + m_.port_bytes - 1) / m_.port_bytes);
+  const Cycle bursts = (e.value + m_.port_bytes - 1) / m_.port_bytes;
+  Cycle least = std::max(m_.cycles(e.value / gb_s), bursts);
+  if (m_.burst_rules && route != Route::chain) {
+    const Cycle spaced = (e.value * m_.ccd_long + m_.port_bytes - 1) / m_.port_bytes;
+    least = std::max(
+        least, m_.wtr_long + m_.cl + std::max(spaced, m_.cycles(e.value / m_.channel_io_gb_s)));
+  }
   if (e.end - e.start >= least) return;
   findings_.add(e.line, "rate",
                 fmt::format("it lasts {} cycles, but its route needs {}", e.end - e.start, least));

@@ -34,6 +34,8 @@ Machine Machine::parse(std::string_view settings) {
   m.multicast = option("multicast");
   m.duplex = option("duplex");
   m.key_expander = option("key_expander");
+  m.channel_bus = option("channel_command_bus");
+  m.burst_rules = option("burst_rules");
   m.chain_banks = 4U << (f.has("chain_banks") ? f.choice("chain_banks", {"4", "8", "16"}) : 0);
   m.mdl_bits = f.has("mdl_bits") ? f.integer("mdl_bits", 256, 4096) : 256;
 

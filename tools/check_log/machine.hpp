@@ -34,6 +34,7 @@ struct Machine {
   Cycle switch_setup;
   Limit limit;
   bool shared_bus, refresh, bank_chain, multicast, duplex, key_expander;
+  bool channel_bus, burst_rules;
   uint32_t chain_banks;
   uint32_t mdl_bits;
   Cycle rrd, ras, rp, faw, rcd_read, rcd_write, cl, cwl, burst, ccd_short, ccd_long;

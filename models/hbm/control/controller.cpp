@@ -18,8 +18,7 @@ Controller::Controller(const Machine& machine, uint32_t channel, Wiring& wiring)
       wiring_(wiring),
       dispatcher_(machine.config, machine.links, channel, machine.tally),
       player_(machine, channel, wiring, dispatcher_),
-      pseudo_channels_{PseudoChannel(machine.config, machine.rules, machine.log),
-                       PseudoChannel(machine.config, machine.rules, machine.log)} {
+      pseudo_channels_(machine.config, machine.rules, machine.log) {
   const Executor::Context context{machine, channel, wiring, dispatcher_, pseudo_channels_};
   executor_ = machine.config.fidelity == Fidelity::cycle ? make_cycle_executor(context)
                                                          : make_fast_executor(context);
@@ -153,13 +152,15 @@ void Controller::run_access(Job& job) {
     const uint64_t stop = std::min(end, (address / isa::bytes_per_row + 1) * isa::bytes_per_row);
     const auto bursts = static_cast<uint32_t>((stop - 1) / burst_bytes - address / burst_bytes + 1);
     const uint32_t bank = isa::bank_of(row);
-    const auto times = pseudo_channels_[pseudo_channel_index(bank)].access_row(
+    const auto times = pseudo_channels_.of_bank(bank).access_row(
         bank, geometry.subarray_of(row), geometry.row_of(row), access.write, bursts, job.start);
     access.end = times.data_end;
     bank_free = times.bank_free;
     ++tally[Stat::host_act];
     tally[access.write ? Stat::host_wr : Stat::host_rd] += bursts;
-    tally[Stat::host_bits] += bursts * burst_bytes * 8;
+    const uint64_t bits = bursts * burst_bytes * 8;
+    tally[Stat::host_bits] += bits;
+    tally[Stat::host_mdl_bit_spans] += bits * (geometry.subarray_of(row) + 1);
     address = stop;
   }
   wiring_.send_access(access, job.start);
@@ -213,8 +214,6 @@ std::string Controller::waiting() const {
   return text;
 }
 
-uint64_t Controller::reopened_rows() const {
-  return pseudo_channels_[0].reopened_rows() + pseudo_channels_[1].reopened_rows();
-}
+uint64_t Controller::reopened_rows() const { return pseudo_channels_.reopened_rows(); }
 
 }  // namespace fhemem::hbm

@@ -65,7 +65,7 @@ class Controller {
   Wiring& wiring_;
   Dispatcher dispatcher_;
   ListPlayer player_;
-  std::array<PseudoChannel, 2> pseudo_channels_;
+  PseudoChannels pseudo_channels_;
   std::unique_ptr<Executor> executor_;
   bool advancing_ = false;
   std::deque<Received> inbox_;

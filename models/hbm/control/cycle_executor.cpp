@@ -18,6 +18,8 @@ using isa::Direction;
 struct Stream {
   Job* job = nullptr;
   uint32_t bank = 0;
+  PseudoChannel* channel = nullptr;
+  size_t side = 0;
   uint32_t home = 0;
   bool sends = false;
   MicroProgram program;
@@ -66,9 +68,9 @@ class CycleExecutor final : public Executor {
     constexpr Cycle lookahead = 32;
     const Cycle horizon = c_.wiring.now() + lookahead;
     Cycle next = never;
-    for (size_t i = 0; i < arbiters_.size(); ++i) {
+    for (Arbiter<Stream>& arbiter : arbiters_) {
       Cycle start = 0;
-      while (Stream* stream = arbiters_[i].take(c_.pseudo_channels[i], horizon, start)) {
+      while (Stream* stream = arbiter.take(horizon, start)) {
         if (!step(*stream, start)) return true;
         resume(*stream);
         if (stream->job == nullptr) return true;
@@ -80,16 +82,14 @@ class CycleExecutor final : public Executor {
   }
 
  private:
-  PseudoChannel& channel_of(const Stream& stream) {
-    return c_.pseudo_channels[pseudo_channel_index(stream.bank)];
-  }
-
   Stream& new_stream(Job& job, isa::RowAddress home) {
     if (idle_.empty()) idle_.push_back(&streams_.emplace_back());
     Stream& stream = *idle_.back();
     idle_.pop_back();
     stream.job = &job;
     stream.bank = isa::bank_of(home);
+    stream.side = pseudo_channel_index(stream.bank);
+    stream.channel = &c_.pseudo_channels[stream.side];
     stream.home = c_.machine.config.geometry.subarray_of(home);
     stream.delivered = 0;
     return stream;
@@ -113,9 +113,9 @@ class CycleExecutor final : public Executor {
 
   // Where programs do not hold each other up, one runs on for as long as it can.
   void resume(Stream& stream) {
-    const PseudoChannel& channel = channel_of(stream);
+    const PseudoChannel& channel = *stream.channel;
     while (!stream.sequencer->done()) {
-      if (channel.contended()) return arbiters_[pseudo_channel_index(stream.bank)].add(stream);
+      if (channel.contended()) return arbiters_[c_.bus_of(stream.bank)].add(stream);
       if (!step(stream, channel.earliest(*stream.sequencer))) return;
     }
     retire(stream);
@@ -124,7 +124,7 @@ class CycleExecutor final : public Executor {
   // Tries the next command. Returns false if the stream now waits for the other half of a transfer.
   bool step(Stream& stream, Cycle start) {
     const bool port = stream.sequencer->next().awaits_packet();
-    if (!channel_of(stream).issue(*stream.sequencer, stream.bank, start) || !port) return true;
+    if (!stream.channel->issue(*stream.sequencer, stream.bank, start) || !port) return true;
     if (stream.sends) {
       stream.armed = start;
       return transmit(stream);
@@ -189,7 +189,7 @@ class CycleExecutor final : public Executor {
   std::deque<Stream> streams_;
   std::vector<Stream*> idle_;
   std::array<Stream*, port_places> transfers_{};
-  std::array<Arbiter<Stream>, 2> arbiters_;
+  std::array<Arbiter<Stream>, 2> arbiters_;  // by bus
   std::vector<isa::CommandWord> words_;
 };
 

@@ -27,9 +27,13 @@ class Executor {
     uint32_t channel;
     Wiring& wiring;
     Dispatcher& dispatcher;
-    std::array<PseudoChannel, 2>& pseudo_channels;
+    PseudoChannels& pseudo_channels;
 
     bool owns(isa::RowAddress address) const { return isa::channel_of(address) == channel; }
+    // Which of the controller's command buses serves a bank.
+    size_t bus_of(uint32_t bank) const {
+      return bank % isa::banks_per_channel / banks_on_a_bus(machine.config);
+    }
     // Counts a part of a phase as ended, and finishes the phase with its last.
     void end_part(Job& job, Cycle end) const {
       job.end = std::max(job.end, end);
@@ -39,6 +43,8 @@ class Executor {
         machine.tally.count_mdl_spans(job.bbop, bits,
                                       span_of(job.bbop, *job.cost, machine.config.geometry));
       }
+      if (is_transfer(job.bbop) || isa::uses_generator(job.bbop.op))
+        machine.tally.count_port_spans(job.bbop, channel, machine.config.geometry);
       dispatcher.finish(job, job.end);
     }
   };
@@ -52,10 +58,6 @@ class Executor {
   // react, and otherwise has asked to be woken for whatever is left.
   virtual bool advance() = 0;
 };
-
-constexpr size_t pseudo_channel_index(uint32_t bank) {
-  return bank / isa::banks_per_pseudo_channel % 2;
-}
 
 std::unique_ptr<Executor> make_cycle_executor(const Executor::Context& context);
 std::unique_ptr<Executor> make_fast_executor(const Executor::Context& context);

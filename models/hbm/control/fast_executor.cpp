@@ -44,7 +44,7 @@ class FastExecutor final : public Executor {
   bool advance() override {
     if (commands_ && commands_->advance()) return true;
     if (!contended_) return false;
-    // The earlier of the two pseudo-channels' events goes first, as it may start work in the other.
+    // The earlier of the two buses' events goes first, as it may start work in the other.
     Sharing& sharing = sharing_[sharing_[0].next_event() <= sharing_[1].next_event() ? 0 : 1];
     const Cycle time = sharing.next_event();
     if (time > c_.wiring.now()) {
@@ -71,8 +71,9 @@ class FastExecutor final : public Executor {
   }
 
   void share(Job& job, size_t half, isa::RowAddress address) {
-    sharing_[pseudo_channel_index(isa::bank_of(address))].add(&job, job.start,
-                                                              *job.cost->demands[half]);
+    const uint32_t bank = isa::bank_of(address);
+    const uint32_t side = bank % banks_on_a_bus(c_.machine.config) / isa::banks_per_pseudo_channel;
+    sharing_[c_.bus_of(bank)].add(&job, job.start, *job.cost->demands[half], side);
   }
 
   void end_half(Job& job, Cycle time) {
@@ -87,7 +88,7 @@ class FastExecutor final : public Executor {
 
   Context c_;
   bool contended_;
-  std::array<Sharing, 2> sharing_;
+  std::array<Sharing, 2> sharing_;  // by bus
   std::array<Job*, port_places> transfers_{};
   std::unique_ptr<Executor> commands_;
 };

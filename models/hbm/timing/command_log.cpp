@@ -48,6 +48,8 @@ CommandLog::CommandLog(std::ostream& out, const Config& config) : out_(out), tim
   option("duplex", l.duplex, false);
   option("bank_mib", g.bank_mib, paper.geometry.bank_mib);
   option("key_expander", config.key_expander, false);
+  option("channel_command_bus", config.channel_command_bus, false);
+  option("burst_rules", config.burst_rules, false);
   out_ << '\n';
 }
 

@@ -11,12 +11,16 @@ namespace {
 constexpr double first_repeat_cycles = 30'000;
 constexpr double repeat_growth = 4;
 
-// The 4-norm: the greater of two loads, with the corner rounded off. It serves only to carry a
+// The 4-norm: the greatest of the loads, with the corners rounded off. It serves only to carry a
 // measurement over to the other mixes of its kind, whose loads are close.
-double greater(double x, double y) { return std::sqrt(std::sqrt(x * x * x * x + y * y * y * y)); }
-double size(Load load) { return greater(load.bus, load.window); }
+double cube(double x) { return x * x * x; }
+double weighed(Load load, Load by) {
+  return cube(load.bus) * by.bus + cube(load.window) * by.window +
+         cube(load.lighter_window) * by.lighter_window;
+}
+double size(Load load) { return std::sqrt(std::sqrt(weighed(load, load))); }
 // An ideal server carries what it is offered, up to all of its time.
-double ideally_carried(double offered) { return offered / greater(offered, 1); }
+double ideally_carried(double offered) { return offered / size({offered, 1}); }
 
 // Numbers the ranges that begin at 1, 1.5, 2, 3, 4, 6 and so on, and likewise below 1.
 uint64_t half_octave(double value) {
@@ -27,6 +31,16 @@ uint64_t part(double share, double whole, double parts) {
   return whole > 0 ? static_cast<uint64_t>(share / whole * parts) : 0;
 }
 
+// Mixes that mirror each other are of one kind.
+void find_lighter_side(std::span<Group> mix) {
+  std::array<double, 2> windows{};
+  for (const Group& group : mix) {
+    if (!group.demand->is_transfer())
+      windows[group.side] += group.count * group.demand->load.window;
+  }
+  for (Group& group : mix) group.lighter = group.side == (windows[0] < windows[1] ? 0 : 1);
+}
+
 struct Summary {
   explicit Summary(std::span<const Group> mix)
       : log_subarrays(mix[0].demand->shape.log_subarrays()) {
@@ -35,12 +49,11 @@ struct Summary {
       const double count = group.count;
       if (demand.is_transfer()) {
         transfers[demand.is_local() ? 1 : 0] += group.count;
-        transfer_load += count * (demand.load.bus + demand.load.window);
+        transfer_load += count * demand.load.sum();
         continue;
       }
       programs += group.count;
-      offered.bus += count * demand.load.bus;
-      offered.window += count * demand.load.window;
+      offered.add(on_side(demand.load, group.lighter), count);
       favoured += count * (demand.rates[0] + demand.rates[1]);
       others += count * (demand.rates[2] + demand.rates[3]);
     }
@@ -48,7 +61,9 @@ struct Summary {
 
   // Mixes are of one kind if they agree in these.
   uint64_t key(double load) const {
-    auto result = static_cast<uint64_t>(log_subarrays);
+    const uint64_t balance =
+        offered.lighter_window == 0 ? 0 : 1 + part(offered.lighter_window, offered.window, 3);
+    uint64_t result = static_cast<uint64_t>(log_subarrays) << 3 | balance;
     for (const uint64_t field : {half_octave(programs), half_octave(load),
                                  part(offered.window, offered.bus + offered.window, 10),
                                  part(others, favoured + others, 8),
@@ -59,7 +74,7 @@ struct Summary {
   }
 
   int log_subarrays;
-  std::array<uint32_t, 2> transfers{};  // that leave the pseudo-channel, and local ones
+  std::array<uint32_t, 2> transfers{};  // that leave the bus, and local ones
   double transfer_load = 0;
   uint32_t programs = 0;  // the other phases, which the rest is about
   Load offered;
@@ -74,6 +89,7 @@ Contention::Kind* Contention::set_rates(std::span<Group> mix) {
     mix[0].slowdown = 1;
     return nullptr;
   }
+  find_lighter_side(mix);
   const Summary summary(mix);
   const double offered = summary.programs == 0 ? 1 : size(summary.offered);
   Kind*& known = by_key_[summary.key(offered)];
@@ -81,8 +97,7 @@ Contention::Kind* Contention::set_rates(std::span<Group> mix) {
   Kind& kind = *known;
   if (kind.cycles >= kind.next_trial) learn(kind, mix, offered);
 
-  const double per_load =
-      1 / (summary.offered.bus + summary.offered.window + summary.transfer_load);
+  const double per_load = 1 / (summary.offered.sum() + summary.transfer_load);
   const double per_favoured = 1 / summary.favoured;
   losses_.clear();
   for (size_t i = 0; i < mix.size(); ++i) {
@@ -94,14 +109,14 @@ Contention::Kind* Contention::set_rates(std::span<Group> mix) {
     }
     // A program does not wait for itself. With a row open it waits mostly for others that have one.
     const ByClass& rates = demand.rates;
-    const ByClass& waits = kind.waits;
+    const Waits& waits = kind.waits;
     const double lost =
         (rates[0] * waits[0] + rates[1] * waits[1]) * (1 - (rates[0] + rates[1]) * per_favoured) +
-        (rates[2] * waits[2] + rates[3] * waits[3] + rates[4] * waits[4]) *
-            (1 - (demand.load.bus + demand.load.window) * per_load);
-    const double count = mix[i].count;
-    losses_.push_back(
-        {&mix[i], lost * offered, {count * demand.load.bus, count * demand.load.window}});
+        (rates[2] * waits[2] + rates[3] * waits[3] + rates[4] * waits[mix[i].lighter ? 5 : 4]) *
+            (1 - demand.load.sum() * per_load);
+    Load load;
+    load.add(on_side(demand.load, mix[i].lighter), mix[i].count);
+    losses_.push_back({&mix[i], lost * offered, load});
   }
   if (losses_.empty()) return &kind;
   const double scale = scale_for(kind.efficiency * ideally_carried(offered));
@@ -119,14 +134,10 @@ double Contention::scale_for(double target) const {
     Load slope;
     for (const Loss& loss : losses_) {
       const double speed = 1 / (1 + scale * loss.share);
-      const double fall = speed * speed * loss.share;
-      carried = {carried.bus + loss.load.bus * speed, carried.window + loss.load.window * speed};
-      slope = {slope.bus + loss.load.bus * fall, slope.window + loss.load.window * fall};
+      carried.add(loss.load, speed);
+      slope.add(loss.load, speed * speed * loss.share);
     }
-    const double bus = carried.bus * carried.bus * carried.bus;
-    const double window = carried.window * carried.window * carried.window;
-    const double fall =
-        (bus * slope.bus + window * slope.window) / (bus * carried.bus + window * carried.window);
+    const double fall = weighed(carried, slope) / weighed(carried, carried);
     if (!(fall > 0)) break;
     const double excess = size(carried) / target - 1;
     scale = std::max(0.0, scale + excess / fall);
@@ -142,7 +153,7 @@ void Contention::learn(Kind& kind, std::span<const Group> mix, double offered) {
   const auto average = [&](double& mean, double value) { mean += (value - mean) / kind.trials; };
   const double carried = size(seen.carried);
   average(kind.efficiency, carried > 0 ? carried / ideally_carried(size(seen.offered)) : 1);
-  for (size_t i = 0; i < command_classes; ++i) average(kind.waits[i], seen.waits[i] / offered);
+  for (size_t i = 0; i < kind.waits.size(); ++i) average(kind.waits[i], seen.waits[i] / offered);
   for (size_t i = 0; i < kind.packet_delays.size(); ++i) {
     average(kind.packet_delays[i], seen.packet_delays[i] / offered);
   }

@@ -8,7 +8,7 @@
 
 namespace fhemem::hbm {
 
-// How fast the phases of a mix advance on one pseudo-channel. Trials measure that, and mixes of
+// How fast the phases of a mix advance on one command bus. Trials measure that, and mixes of
 // the same kind share their results. docs/models.md gives the method.
 class Contention {
  public:
@@ -19,7 +19,7 @@ class Contention {
     double trials = 0;
     double efficiency = 0;  // the load carried, over what an ideal server would carry
     // These two are for each unit of the offered load.
-    ByClass waits{};
+    Waits waits{};
     std::array<double, 2> packet_delays{};
   };
 

@@ -8,10 +8,18 @@
 
 namespace fhemem::hbm {
 
-// Shares of the time of the two servers.
+// Shares of the time of the servers. A bus that serves two pseudo-channels has two windows.
 struct Load {
   double bus = 0;
   double window = 0;
+  double lighter_window = 0;
+
+  void add(const Load& other, double times) {
+    bus += other.bus * times;
+    window += other.window * times;
+    lighter_window += other.lighter_window * times;
+  }
+  double sum() const { return bus + window + lighter_window; }
 };
 
 // Commands that wait alike: in each of the arbiter's first two queues, those that come right after
@@ -19,11 +27,12 @@ struct Load {
 constexpr size_t command_classes = 5;
 using ByClass = std::array<double, command_classes>;
 
-// What a phase asks of one pseudo-channel's command bus and activation window.
+// What a phase asks of one command bus, and of its pseudo-channel's activation window.
 struct Demand {
   isa::LimbShape shape;
   std::array<MicroProgram, 2> programs;   // one, or a transfer's sender and receiver
-  std::array<bool, 2> here{true, false};  // whether each runs in this pseudo-channel
+  std::array<bool, 2> here{true, false};  // whether each runs on this bus
+  bool changes_side = false;              // the sender is in the bus's other pseudo-channel
   double alone = 0;                       // the cycles that it takes with no other phase
   uint32_t packets = 0;                   // of a transfer
   uint32_t receivers = 1;                 // that each run the second program

@@ -6,11 +6,13 @@
 
 namespace fhemem::hbm {
 
-PseudoChannel::PseudoChannel(const Config& config, const Rules& rules, CommandLog* log)
+PseudoChannel::PseudoChannel(const Config& config, const Rules& rules, CommandLog* log,
+                             PseudoChannel* twin)
     : rules_(&rules),
       log_(log),
       limit_(config.activation_limit),
-      shared_bus_(config.shared_command_bus) {}
+      shared_bus_(config.shared_command_bus),
+      bus_free_(twin != nullptr && config.channel_command_bus ? twin->bus_free_ : own_bus_free_) {}
 
 bool PseudoChannel::issue(Sequencer& sequencer, uint32_t bank, Cycle start) {
   if (start < earliest(sequencer)) return false;

@@ -8,11 +8,25 @@ namespace fhemem::hbm {
 
 class CommandLog;
 
+constexpr size_t pseudo_channel_index(uint32_t bank) {
+  return bank / isa::banks_per_pseudo_channel % 2;
+}
+
+// The banks whose commands may hold each other up.
+inline uint32_t banks_on_a_bus(const Config& config) {
+  return config.shared_command_bus && config.channel_command_bus ? isa::banks_per_channel
+                                                                 : isa::banks_per_pseudo_channel;
+}
+
 // The timing that the eight banks of a pseudo-channel share: the command bus, the activation
 // window, and the data bus of ordinary accesses. Banks are numbered through the machine.
 class PseudoChannel {
  public:
-  PseudoChannel(const Config& config, const Rules& rules, CommandLog* log);
+  // `twin` is the other pseudo-channel of its channel, whose command bus it may have to use.
+  PseudoChannel(const Config& config, const Rules& rules, CommandLog* log,
+                PseudoChannel* twin = nullptr);
+  PseudoChannel(const PseudoChannel&) = delete;
+  PseudoChannel& operator=(const PseudoChannel&) = delete;
 
   // Whether micro-programs in different sets hold each other up.
   bool contended() const { return shared_bus_ || limit_ != ActivationLimit::exempt; }
@@ -54,11 +68,27 @@ class PseudoChannel {
   CommandLog* log_;
   ActivationLimit limit_;
   bool shared_bus_;
-  Cycle bus_free_ = 0;
+  Cycle own_bus_free_ = 0;
+  Cycle& bus_free_;
   Scoreboard board_;
   std::array<Scoreboard, 2> groups_;
   std::array<Scoreboard, isa::banks_per_pseudo_channel> banks_;
   uint64_t reopened_rows_ = 0;
+};
+
+// The two pseudo-channels of a channel.
+class PseudoChannels {
+ public:
+  PseudoChannels(const Config& config, const Rules& rules, CommandLog* log)
+      : first_(config, rules, log), second_(config, rules, log, &first_) {}
+
+  PseudoChannel& operator[](size_t index) { return index == 0 ? first_ : second_; }
+  PseudoChannel& of_bank(uint32_t bank) { return (*this)[pseudo_channel_index(bank)]; }
+  uint64_t reopened_rows() const { return first_.reopened_rows() + second_.reopened_rows(); }
+
+ private:
+  PseudoChannel first_;
+  PseudoChannel second_;
 };
 
 }  // namespace fhemem::hbm

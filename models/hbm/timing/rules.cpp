@@ -8,7 +8,7 @@ namespace {
 Cycle cycles(const Config& config, double ns) { return whole_cycles(ns * config.clock_mhz / 1000); }
 
 Cycle bitline_cycles(const Config& config, double ns) {
-  const double shortening = 512.0 / config.geometry.rows_per_mat();
+  const double shortening = 512.0 / config.geometry.bitline_rows();
   return cycles(config, ns * std::pow(shortening, config.dram.aspect_ratio_exponent));
 }
 
@@ -34,6 +34,15 @@ Timings::Timings(const Config& config)
       refi(cycles(config, config.dram.refi_ns)),
       switch_setup(config.switch_setup_cycles),
       refresh(config.dram.refresh) {}
+
+// A packet comes from one bank, and so from one bank group. The longer turn of the bus is from
+// written data to read data.
+interconnect::LinkTiming link_timing(const Config& config) {
+  const Timings t(config);
+  interconnect::BurstRules bursts;
+  if (config.burst_rules) bursts = {t.ccd_long, t.wtr_long + t.cl};
+  return {config.geometry, config.links, config.clock_mhz, bursts};
+}
 
 Rules::Rules(const Config& config) : timings_(config), links_(config.links) {
   const Timings& t = timings_;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "fhemem/models/hbm/config.hpp"
+#include "fhemem/models/interconnect/link.hpp"
 #include "fhemem/models/tlm/cycle.hpp"
 
 namespace fhemem::hbm {
@@ -78,6 +79,8 @@ struct Timings {
     return (std::max<Cycle>(time - rfc, 0) / refi + 1) * refi;
   }
 };
+
+interconnect::LinkTiming link_timing(const Config& config);
 
 class Rules {
  public:

@@ -19,7 +19,7 @@ struct PhaseCost {
   // The rest is for `fast` fidelity.
   Cycle cycles = 0;  // alone in its pseudo-channel, with its share of refreshes
   uint64_t uses = 0;
-  // Where programs contend: on the pseudo-channel of dst, and on that of a if it is another.
+  // Where programs contend: on the command bus of dst, and on that of a if it is another.
   std::array<const Demand*, 2> demands{};
   Tally tally;
 };

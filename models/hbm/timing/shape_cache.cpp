@@ -114,7 +114,8 @@ void ShapeCache::measure(const Bbop& bbop, uint32_t phase, PhaseCost& cost) {
 }
 
 void ShapeCache::add_demands(const Bbop& bbop, PhaseCost& cost) {
-  const size_t count = isa::in_one_pseudo_channel(bbop.a, bbop.dst) ? 1 : 2;
+  const size_t count =
+      (isa::bank_of(bbop.a) ^ isa::bank_of(bbop.dst)) < banks_on_a_bus(config_) ? 1 : 2;
   for (size_t i = 0; i < count; ++i) {
     Demand& demand = demands_.emplace_back();
     demand.shape = bbop.shape();
@@ -123,6 +124,7 @@ void ShapeCache::add_demands(const Bbop& bbop, PhaseCost& cost) {
     if (is_transfer(bbop)) {
       const isa::Route route = links_.route(bbop);
       demand.here = {count == 1 || i == 1, i == 0};
+      demand.changes_side = count == 1 && !isa::in_one_pseudo_channel(bbop.a, bbop.dst);
       demand.packets = isa::rows_written(bbop);
       demand.packet_cycles = links_.transfer_cycles(route, interconnect::packet_bytes(bbop));
       demand.latency = links_.latency(bbop);
@@ -138,5 +140,17 @@ void ShapeCache::add_counts(Tally& tally) const {
     for (const PhaseCost& phase : shape.phases) tally.add(phase.tally, phase.uses);
   }
 }
+
+namespace {
+
+Config at_fast(Config config) {
+  config.fidelity = Fidelity::fast;
+  return config;
+}
+
+}  // namespace
+
+LoneShape::LoneShape(Config machine, const Bbop& bbop)
+    : config(at_fast(std::move(machine))), shape(cache.shape_of(bbop)) {}
 
 }  // namespace fhemem::hbm

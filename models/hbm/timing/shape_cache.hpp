@@ -51,4 +51,17 @@ class ShapeCache {
   Contention contention_;
 };
 
+// The shape of a legal bbop at `fast` fidelity, outside any simulation.
+struct LoneShape {
+  LoneShape(Config machine, const isa::Bbop& bbop);
+  LoneShape(const LoneShape&) = delete;
+  LoneShape& operator=(const LoneShape&) = delete;
+
+  const Config config;
+  const Rules rules{config};
+  const interconnect::LinkTiming links = link_timing(config);
+  ShapeCache cache{config, rules, links};
+  const Shape& shape;
+};
+
 }  // namespace fhemem::hbm

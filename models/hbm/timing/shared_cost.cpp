@@ -6,18 +6,16 @@
 
 namespace fhemem::hbm {
 
-std::vector<int64_t> shared_cycles(Config config, const isa::Bbop& bbop) {
-  config.fidelity = Fidelity::fast;
-  const Rules rules(config);
-  const interconnect::LinkTiming links(config.geometry, config.links, config.clock_mhz);
-  ShapeCache shapes(config, rules, links);
-  const Shape& shape = shapes.shape_of(bbop);
+std::vector<int64_t> shared_cycles(const Config& config, const isa::Bbop& bbop) {
+  const double bus_sharers = 1.0 * banks_on_a_bus(config) / isa::banks_per_pseudo_channel;
+  const LoneShape lone(config, bbop);
+  const Shape& shape = lone.shape;
   std::vector<int64_t> cycles(shape.phase_count);
   for (size_t phase = 0; phase < cycles.size(); ++phase) {
     for (const Demand* demand : shape.phases[phase].demands) {
       if (demand != nullptr)
-        cycles[phase] +=
-            std::llround(demand->alone * std::max(demand->load.bus, demand->load.window));
+        cycles[phase] += std::llround(
+            demand->alone * std::max(bus_sharers * demand->load.bus, demand->load.window));
     }
   }
   return cycles;

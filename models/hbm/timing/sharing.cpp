@@ -35,10 +35,12 @@ void Sharing::start(const Waiting& phase) {
   }
   const uint32_t index = free_.back();
   free_.pop_back();
-  const auto group =
-      static_cast<size_t>(std::ranges::find(mix_, phase.demand, &Group::demand) - mix_.begin());
+  const auto is_its = [&](const Group& g) {
+    return g.demand == phase.demand && g.side == phase.side;
+  };
+  const auto group = static_cast<size_t>(std::ranges::find_if(mix_, is_its) - mix_.begin());
   if (group == mix_.size()) {
-    mix_.push_back({phase.demand});
+    mix_.push_back({phase.demand, phase.side});
     lines_.push_back({0, phase.demand->alone, index, index});
   }
   Line& line = lines_[group];

@@ -7,15 +7,15 @@
 
 namespace fhemem::hbm {
 
-// At `fast` fidelity, the phases that share a pseudo-channel's command bus and activation window.
+// At `fast` fidelity, the phases that share a command bus, and the activation windows of its banks.
 // Each advances at a steady rate, which changes when one starts or ends.
 class Sharing {
  public:
   explicit Sharing(Contention& contention) : contention_(&contention) {}
 
-  // `tag` comes back when the phase ends.
-  void add(void* tag, Cycle start, const Demand& demand) {
-    waiting_.push({tag, &demand, start, order_++});
+  // `tag` comes back when the phase ends. `side` is as in a Group.
+  void add(void* tag, Cycle start, const Demand& demand, uint32_t side) {
+    waiting_.push({tag, &demand, side, start, order_++});
   }
 
   // The next start or end, or `never`. After a change, the present time is an event too: rates are
@@ -31,6 +31,7 @@ class Sharing {
   struct Waiting {
     void* tag;
     const Demand* demand;
+    uint32_t side;
     Cycle start;
     uint64_t order;
     bool operator<(const Waiting& other) const {

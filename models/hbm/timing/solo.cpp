@@ -29,13 +29,14 @@ void Solo::run_to_ports(std::deque<Part>& parts) const {
 
 Cycle Solo::run(const isa::Bbop& bbop, const std::array<MicroProgram, 2>& programs,
                 Cycle start) const {
-  PseudoChannel channel(config_, rules_, nullptr);
-  PseudoChannel far_channel(config_, rules_, nullptr);
+  PseudoChannels near(config_, rules_, nullptr);
+  PseudoChannels far(config_, rules_, nullptr);
+  PseudoChannels& receiving = isa::channel_of(bbop.a) == isa::channel_of(bbop.dst) ? near : far;
   std::deque<Part> parts;
-  parts.emplace_back(rules_, programs[0], bbop.shape(), start, channel);
+  parts.emplace_back(rules_, programs[0], bbop.shape(), start, near.of_bank(isa::bank_of(bbop.a)));
   for (uint32_t i = 0; is_transfer(bbop) && i < isa::transfer_of(bbop).receivers(); ++i) {
     parts.emplace_back(rules_, programs[1], bbop.shape(), start,
-                       isa::in_one_pseudo_channel(bbop.a, bbop.dst) ? channel : far_channel);
+                       receiving.of_bank(isa::bank_of(bbop.dst)));
   }
   for (run_to_ports(parts); parts[0].at_port; run_to_ports(parts)) {
     const auto latency = [&](size_t part) { return part == 0 ? 0 : links_.latency(bbop); };

@@ -64,6 +64,18 @@ void Tally::count(std::span<const isa::Command> program, const isa::Bbop& bbop,
   }
 }
 
+void Tally::count_port_spans(const isa::Bbop& bbop, uint32_t channel,
+                             const isa::Geometry& geometry) {
+  const auto reach = [&](isa::RowAddress limb) -> uint64_t {
+    return isa::channel_of(limb) == channel ? geometry.subarray_of(limb) + bbop.shape().subarrays()
+                                            : 0;
+  };
+  const uint64_t subarrays = reach(bbop.dst) * isa::transfer_of(bbop).receivers() +
+                             (is_transfer(bbop) ? reach(bbop.a) : 0);
+  (*this)[Stat::port_mdl_bit_spans] +=
+      subarrays * 8 * interconnect::packet_bytes(bbop) * isa::rows_written(bbop);
+}
+
 void Tally::count_transfer(const interconnect::LinkTiming& links, const isa::Bbop& move,
                            uint64_t bytes, uint64_t cycles) {
   const isa::Transfer banks = isa::transfer_of(move);
@@ -103,6 +115,8 @@ Counters Tally::named(std::span<const CustomBbop> customs) const {
                                        "mdl_bits",
                                        "compute_mdl_bit_spans",
                                        "move_mdl_bit_spans",
+                                       "port_mdl_bit_spans",
+                                       "host_mdl_bit_spans",
                                        "multicast_bits",
                                        "forwarded_bits",
                                        "generated_bits",

@@ -33,6 +33,8 @@ enum class Stat : uint8_t {
   mdl_bits,
   compute_mdl_bit_spans,
   move_mdl_bit_spans,
+  port_mdl_bit_spans,
+  host_mdl_bit_spans,
   multicast_bits,
   forwarded_bits,
   generated_bits,
@@ -65,6 +67,8 @@ class Tally {
     const bool move = isa::info(bbop.op).work == isa::Work::copy;
     (*this)[move ? Stat::move_mdl_bit_spans : Stat::compute_mdl_bit_spans] += bits * subarrays;
   }
+  // The same for the limb that a bbop takes through the ports of one channel's banks.
+  void count_port_spans(const isa::Bbop& bbop, uint32_t channel, const isa::Geometry& geometry);
   void count_transfer(const interconnect::LinkTiming& links, const isa::Bbop& move, uint64_t bytes,
                       uint64_t cycles);
   void count_busy(const isa::Bbop& bbop, uint64_t cycles) {

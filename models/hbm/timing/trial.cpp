@@ -25,6 +25,7 @@ struct Actor {
   std::vector<Actor*> receivers;  // of a sender
   size_t ended = 0;               // of those
   PseudoChannel* channel = nullptr;
+  size_t side = 0;  // 1 for the lighter
   std::optional<Sequencer> sequencer;
   size_t entry = 0;
   std::optional<Cycle> at_port;
@@ -45,13 +46,13 @@ class Trial {
       : config_(config),
         rules_(rules),
         activation_cycles_(window_cycles(config, rules.timings(), mix[0].demand->shape)),
-        channel_(config, rules, nullptr),
+        channels_(config, rules, nullptr),
         now_(rules.timings().refi) {
     std::minstd_rand random(static_cast<uint32_t>(seed * 0x9e3779b97f4a7c15 >> 33));
     const auto uniform = [&] { return static_cast<double>(random()) / std::minstd_rand::modulus; };
     for (const Group& group : mix) {
       const double offset = uniform();
-      for (uint32_t i = 0; i < group.count; ++i) add(*group.demand, (i + offset) / group.count);
+      for (uint32_t i = 0; i < group.count; ++i) add(group, (i + offset) / group.count);
     }
   }
 
@@ -69,8 +70,9 @@ class Trial {
   }
 
  private:
-  void add(const Demand& demand, double point) {
-    Actor& first = new_actor(demand, 0);
+  void add(const Group& group, double point) {
+    const Demand& demand = *group.demand;
+    Actor& first = new_actor(group, 0);
     if (!demand.is_transfer()) {
       const auto entry = std::ranges::lower_bound(demand.entries, point, {},
                                                   [&](uint32_t i) { return demand.progress[i]; });
@@ -78,7 +80,7 @@ class Trial {
     }
     first.sender = &first;
     for (uint32_t i = 0; i < demand.receivers; ++i)
-      first.receivers.emplace_back(&new_actor(demand, 1))->sender = &first;
+      first.receivers.emplace_back(&new_actor(group, 1))->sender = &first;
     launch_transfer(first, now_ + whole_cycles(point * static_cast<double>(demand.packet_cycles)));
   }
 
@@ -89,12 +91,14 @@ class Trial {
   }
 
   // The far half of a transfer has a pseudo-channel to itself.
-  Actor& new_actor(const Demand& demand, size_t half) {
+  Actor& new_actor(const Group& group, size_t half) {
     Actor& actor = actors_.emplace_back();
-    actor.demand = &demand;
+    actor.demand = group.demand;
     actor.half = half;
-    actor.channel =
-        demand.here[half] ? &channel_ : &far_channels_.emplace_back(config_, rules_, nullptr);
+    actor.side = group.lighter != (half == 0 && group.demand->changes_side) ? 1 : 0;
+    actor.channel = group.demand->here[half]
+                        ? &channels_[actor.side]
+                        : &far_channels_.emplace_back(config_, rules_, nullptr);
     return actor;
   }
 
@@ -107,7 +111,7 @@ class Trial {
 
   void resume(Actor& actor) {
     while (!actor.sequencer->done()) {
-      if (actor.channel == &channel_) return arbiter_.add(actor);
+      if (actor.demand->here[actor.half]) return arbiter_.add(actor);
       if (!step(actor, actor.channel->earliest(*actor.sequencer))) return;
     }
     const Cycle end = actor.sequencer->end();
@@ -135,7 +139,8 @@ class Trial {
     activations_ += op == Op::act ? 1 : 0;
     if (actor.sender != nullptr) return true;
     // The wait to open a row again adds to those of the program's own activations.
-    const size_t kind = reopening ? command_classes - 1 : actor.demand->classes[position];
+    const size_t kind =
+        op == Op::act ? command_classes - 1 + actor.side : actor.demand->classes[position];
     waited_[kind] += static_cast<double>(wait);
     if (reopening) return true;
     ++issued_[kind];
@@ -171,7 +176,7 @@ class Trial {
     activations_ = 0;
     do {
       now_ += t.refresh ? t.refi : length.least_cycles;
-      for (Cycle start = 0; Actor* actor = arbiter_.take(channel_, now_, start);) {
+      for (Cycle start = 0; Actor* actor = arbiter_.take(now_, start);) {
         if (step(*actor, start)) resume(*actor);
       }
     } while (now_ - begin < length.least_cycles ||
@@ -185,14 +190,13 @@ class Trial {
     for (const Actor& actor : actors_) {
       const Demand& demand = *actor.demand;
       if (!demand.is_transfer()) {
-        result.carried.bus += actor.served.bus / elapsed;
-        result.carried.window += actor.served.window / elapsed;
+        const bool lighter = actor.side == 1;
+        result.carried.add(on_side(actor.served, lighter), 1 / elapsed);
         // One that has hardly moved counts with the means of its whole program.
         const double alone = (actor.programs + actor.progress()) * demand.alone;
         const double prior = 1 / demand.rates.back();
-        result.offered.bus += (actor.served.bus + prior * demand.load.bus) / (alone + prior);
-        result.offered.window +=
-            (actor.served.window + prior * demand.load.window) / (alone + prior);
+        result.offered.add(on_side(actor.served, lighter), 1 / (alone + prior));
+        result.offered.add(on_side(demand.load, lighter), prior / (alone + prior));
       } else if (actor.half == 0) {
         const double period =
             actor.packets < 2
@@ -206,7 +210,7 @@ class Trial {
     for (size_t i = 0; i < transfers.size(); ++i) {
       result.packet_delays[i] /= std::max(transfers[i], 1.0);
     }
-    for (size_t i = 0; i < command_classes; ++i) {
+    for (size_t i = 0; i < result.waits.size(); ++i) {
       result.waits[i] = waited_[i] / std::max(issued_[i], 1.0);
     }
     return result;
@@ -215,14 +219,14 @@ class Trial {
   const Config& config_;
   const Rules& rules_;
   double activation_cycles_;
-  PseudoChannel channel_;
+  PseudoChannels channels_;
   std::deque<PseudoChannel> far_channels_;
   std::deque<Actor> actors_;
   Arbiter<Actor> arbiter_;
   Cycle now_;
   double activations_ = 0;
-  ByClass waited_{};
-  ByClass issued_{};
+  Waits waited_{};
+  Waits issued_{};
 };
 
 }  // namespace
