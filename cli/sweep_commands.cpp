@@ -167,7 +167,7 @@ ExitStatus paper_command(const Arguments& arguments, Outputs& outputs) {
   progress.reset();
   std::string text = "The paper's claims:\n";
   using enum paper::Verdict;
-  for (const auto verdict : {agrees, explained, partly_explained, unexplained, not_reproduced}) {
+  for (const auto verdict : {agrees, explained, unexplained, not_reproduced}) {
     text += fmt::format("{:5}  {}\n", count(evaluation.scorecard, verdict), name(verdict));
   }
   print(text + evaluation.provenance + '\n');

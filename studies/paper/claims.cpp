@@ -24,7 +24,6 @@ double edap_of(const Totals& t) { return t.edap(); }
 double traffic_of(const Totals& t) { return t.between_banks_s; }
 
 const Workload& bootstrap = workloads.front();
-constexpr CauseId idle = CauseId::idle;
 
 Measure of(Metric metric, std::string_view workload, Config config,
            std::string_view variant = "fhemem") {
@@ -80,17 +79,13 @@ Section speed() {
         const Measure speedup = constant(asic_s) / of(time_of, w.name, config);
         section.claims.push_back({fmt::format("{}, {} over {}", w.name, config.name(),
                                               over_sharp ? "SHARP" : "CraterLake"),
-                                  published,
-                                  speedup,
-                                  {idle},
-                                  "",
-                                  !std::isnan(asic_s)});
+                                  published, speedup, "", !std::isnan(asic_s)});
         if (over_sharp && config == arx8) largest.push_back(speedup);
       }
     }
   }
   section.claims.insert(section.claims.begin(),
-                        {"Mean of four, ARx8-8k over SHARP", 4.0, mean(largest), {idle}});
+                        {"Mean of four, ARx8-8k over SHARP", 4.0, mean(largest)});
   return section;
 }
 
@@ -109,31 +104,19 @@ Section efficiency() {
   for (size_t i = 0; i < headline_configs.size(); ++i) {
     const std::string name = headline_configs[i].name();
     const auto ours = [&](Metric metric) { return of(metric, "bootstrap", headline_configs[i]); };
-    all.push_back({"EDP, SHARP over " + name, edp[i], constant(asic.edp()) / ours(edp_of), {idle}});
-    all.push_back(
-        {"EDAP, SHARP over " + name, edap[i], constant(asic.edap()) / ours(edap_of), {idle}});
-    all.push_back(
-        {"Power, " + name + " over SHARP", power[i], ours(power_of) / constant(sharp_w), {idle}});
-    all.push_back({"Area, " + name + " over SHARP",
-                   area[i],
-                   ours(area_of) / constant(sharp_mm2),
-                   {},
-                   "",
-                   headline_configs[i] != arx4});
+    all.push_back({"EDP, SHARP over " + name, edp[i], constant(asic.edp()) / ours(edp_of)});
+    all.push_back({"EDAP, SHARP over " + name, edap[i], constant(asic.edap()) / ours(edap_of)});
+    all.push_back({"Power, " + name + " over SHARP", power[i], ours(power_of) / constant(sharp_w)});
+    all.push_back({"Area, " + name + " over SHARP", area[i], ours(area_of) / constant(sharp_mm2),
+                   "", headline_configs[i] != arx4});
   }
   for (const auto& [config, watts, mm2] :
        {std::tuple{arx1, 36.24, 223.81}, {arx4, 173.9, 367.0}, {arx8, 218.0, 642.32}}) {
-    all.push_back(
-        {"Power of " + config.name(), watts, of(power_of, "bootstrap", config), {idle}, "W"});
-    all.push_back({"Area of " + config.name() + ", mm²",
-                   mm2,
-                   of(area_of, "bootstrap", config),
-                   {},
-                   "",
+    all.push_back({"Power of " + config.name(), watts, of(power_of, "bootstrap", config), "W"});
+    all.push_back({"Area of " + config.name() + ", mm²", mm2, of(area_of, "bootstrap", config), "",
                    config != arx4});
   }
-  all.push_back(
-      {"Power density of ARx4-4k, W/cm²", 5.92, of(power_density, "bootstrap", arx4), {idle}});
+  all.push_back({"Power density of ARx4-4k, W/cm²", 5.92, of(power_density, "bootstrap", arx4)});
   return section;
 }
 
@@ -150,8 +133,7 @@ Section configurations() {
       const Config large = headline_configs[i];
       all.push_back({fmt::format("{}, speed of {} over {}", w.name, large.name(), small.name()),
                      speedups[i] / speedups[i - 1],
-                     of(time_of, w.name, small) / of(time_of, w.name, large),
-                     {idle}});
+                     of(time_of, w.name, small) / of(time_of, w.name, large)});
     }
   }
   Measures low;
@@ -162,14 +144,12 @@ Section configurations() {
         .push_back(of(time_of, "bootstrap", config) /
                    of(time_of, "bootstrap", {2 * config.aspect_ratio, config.adder_kbits}));
   }
-  all.insert(all.end(), {{"Doubling ARx1 or ARx2, least gain", 1.57, least(low), {idle}},
-                         {"Doubling ARx1 or ARx2, greatest gain", 1.98, greatest(low), {idle}},
-                         {"Doubling ARx4, least gain", 1.23, least(high), {idle}},
-                         {"Doubling ARx4, greatest gain", 1.67, greatest(high), {idle}},
-                         {"EDAP, ARx8-8k over ARx4-4k",
-                          1.34,
-                          of(edap_of, "bootstrap", arx8) / of(edap_of, "bootstrap", arx4),
-                          {idle}}});
+  all.insert(all.end(), {{"Doubling ARx1 or ARx2, least gain", 1.57, least(low)},
+                         {"Doubling ARx1 or ARx2, greatest gain", 1.98, greatest(low)},
+                         {"Doubling ARx4, least gain", 1.23, least(high)},
+                         {"Doubling ARx4, greatest gain", 1.67, greatest(high)},
+                         {"EDAP, ARx8-8k over ARx4-4k", 1.34,
+                          of(edap_of, "bootstrap", arx8) / of(edap_of, "bootstrap", arx4)}});
   return section;
 }
 
@@ -191,8 +171,6 @@ Measure overall_gain(Metric metric, std::string_view without, std::string_view w
 }
 
 Section ablations() {
-  const std::vector<CauseId> moduli = {idle, CauseId::additions};
-  const std::vector<CauseId> chain = {CauseId::other_traffic, CauseId::schedule};
   const auto friendly = [](Config config) { return gains(time_of, config, "base0", "base1"); };
   const auto chained = [](Config config) {
     return mean(gains(time_of, config, "base1", "fhemem"));
@@ -201,28 +179,23 @@ Section ablations() {
       "Ablations",
       "Each is a speed-up unless it says otherwise, and one that names no workload is the mean of "
       "helr and resnet20. As in the paper, friendly moduli are compared without the chain.",
-      {{"Friendly moduli, helr, ARx2-2k", 1.68, friendly(arx2)[0], moduli},
-       {"Friendly moduli, resnet20, ARx2-2k", 1.58, friendly(arx2)[1], moduli},
-       {"Friendly moduli, ARx4-4k", 1.17, mean(friendly(arx4)), moduli},
-       {"Friendly moduli, ARx8-8k", 1.06, mean(friendly(arx8)), moduli},
-       {"Friendly moduli, gain in energy", 1.75, overall_gain(energy_of, "base0", "base1"), moduli},
-       {"Bank chain, ARx2-2k", 1.31, chained(arx2), chain},
-       {"Bank chain, ARx4-4k", 1.86, chained(arx4), chain},
-       {"Bank chain, ARx8-8k", 2.12, chained(arx8), chain},
-       {"Bank chain, traffic within channels",
-        3.2,
-        overall_gain(traffic_of, "base1", "fhemem"),
-        {CauseId::schedule}}}};
+      {{"Friendly moduli, helr, ARx2-2k", 1.68, friendly(arx2)[0]},
+       {"Friendly moduli, resnet20, ARx2-2k", 1.58, friendly(arx2)[1]},
+       {"Friendly moduli, ARx4-4k", 1.17, mean(friendly(arx4))},
+       {"Friendly moduli, ARx8-8k", 1.06, mean(friendly(arx8))},
+       {"Friendly moduli, gain in energy", 1.75, overall_gain(energy_of, "base0", "base1")},
+       {"Bank chain, ARx2-2k", 1.31, chained(arx2)},
+       {"Bank chain, ARx4-4k", 1.86, chained(arx4)},
+       {"Bank chain, ARx8-8k", 2.12, chained(arx8)},
+       {"Bank chain, traffic within channels", 3.2, overall_gain(traffic_of, "base1", "fhemem")}}};
   constexpr std::array<std::array<double, 3>, 2> load_save = {
       {{2.38, 3.12, 3.59}, {1.15, 1.54, 1.77}}};
   for (size_t w = 0; w < ablated_workloads.size(); ++w) {
     for (size_t i = 0; i < headline_configs.size(); ++i) {
       const Config config = headline_configs[i];
       section.claims.push_back(
-          {fmt::format("Load-save, {}, {}", ablated_workloads[w], config.name()),
-           load_save[w][i],
-           gains(time_of, config, "base2", "load-save")[w],
-           {CauseId::no_batch, CauseId::unit_size, idle}});
+          {fmt::format("Load-save, {}, {}", ablated_workloads[w], config.name()), load_save[w][i],
+           gains(time_of, config, "base2", "load-save")[w]});
     }
   }
   return section;
@@ -263,37 +236,33 @@ Section other_designs() {
       "SIMDRAM rests on the paper's own "
       "count of activations, and DRISA-logic on gate counts that we assume. Our FIMDRAM writes "
       "its result back, where the paper's figures fit the two operands alone.",
-      {{"Speed-up over SIMDRAM, least", 183.7, least(simdram), {idle}, "", false},
-       {"Speed-up over SIMDRAM, greatest", 255.4, greatest(simdram), {idle}, "", false},
-       {"EDAP of SIMDRAM over ours, least", 19300, least(rival(edap_of, "simdram")), {}, "", false},
-       {"Speed-up over DRISA-logic, least", 2.76, least(logic), {idle}},
-       {"Speed-up over DRISA-logic, greatest", 6.75, greatest(logic), {idle}},
-       {"EDAP of DRISA-logic over ours, least", 47, least(rival(edap_of, "drisa-logic")), {idle}},
-       {"Speed of DRISA-add over ours, ARx1", 1.21, constant(1) / add.front(), {idle}},
-       {"Speed of DRISA-add over ours, ARx8", 1.14, constant(1) / add.back(), {idle}},
-       {"EDAP of DRISA-add over ours, ARx1", 1.04, add_edap.front(), {idle}},
-       {"EDAP of DRISA-add over ours, ARx8", 1.51, add_edap.back(), {idle}},
-       {"32-bit products, FIMDRAM", 6.8e12, rate("fimdram"), {}, "B/s"},
-       {"Energy of one, FIMDRAM", 49.8e-12, energy("fimdram"), {}, "J"},
-       {"32-bit products, SIMDRAM", 180.6e12, rate("simdram"), {}, "B/s", false},
-       {"Energy of one, SIMDRAM", 342.9e-12, energy("simdram"), {}, "J", false},
-       {"32-bit products, DRISA (at least)", 3e15, rate("drisa-add"), {}, "B/s"},
-       {"Energy of one, DRISA", 6.32e-12, energy("drisa-add"), {}, "J"}}};
+      {{"Speed-up over SIMDRAM, least", 183.7, least(simdram), "", false},
+       {"Speed-up over SIMDRAM, greatest", 255.4, greatest(simdram), "", false},
+       {"EDAP of SIMDRAM over ours, least", 19300, least(rival(edap_of, "simdram")), "", false},
+       {"Speed-up over DRISA-logic, least", 2.76, least(logic)},
+       {"Speed-up over DRISA-logic, greatest", 6.75, greatest(logic)},
+       {"EDAP of DRISA-logic over ours, least", 47, least(rival(edap_of, "drisa-logic"))},
+       {"Speed of DRISA-add over ours, ARx1", 1.21, constant(1) / add.front()},
+       {"Speed of DRISA-add over ours, ARx8", 1.14, constant(1) / add.back()},
+       {"EDAP of DRISA-add over ours, ARx1", 1.04, add_edap.front()},
+       {"EDAP of DRISA-add over ours, ARx8", 1.51, add_edap.back()},
+       {"32-bit products, FIMDRAM", 6.8e12, rate("fimdram"), "B/s"},
+       {"Energy of one, FIMDRAM", 49.8e-12, energy("fimdram"), "J"},
+       {"32-bit products, SIMDRAM", 180.6e12, rate("simdram"), "B/s", false},
+       {"Energy of one, SIMDRAM", 342.9e-12, energy("simdram"), "J", false},
+       {"32-bit products, DRISA (at least)", 3e15, rate("drisa-add"), "B/s"},
+       {"Energy of one, DRISA", 6.32e-12, energy("drisa-add"), "J"}}};
 }
 
 Section peak_rates() {
-  return {
-      "Peak rates at ARx4-4k",
-      "Ours are timed on the simulated memory. The paper does not show its working for "
-      "products. In our slowest NTT step one subarray in 16 sends, which is an eighth of the "
-      "peak; the paper divides by 16.",
-      {{"64-bit products", 637.61e12, measured(&Measured::products61_bytes_per_s, arx4), {}, "B/s"},
-       {"NTT links, peak", 2048e12, measured(&Measured::ntt_peak_bytes_per_s, arx4), {}, "B/s"},
-       {"NTT links, slowest step",
-        128e12,
-        measured(&Measured::ntt_slowest_bytes_per_s, arx4),
-        {},
-        "B/s"}}};
+  return {"Peak rates at ARx4-4k",
+          "Ours are timed on the simulated memory. The paper does not show its working for "
+          "products. In our slowest NTT step one subarray in 16 sends, which is an eighth of the "
+          "peak; the paper divides by 16.",
+          {{"64-bit products", 637.61e12, measured(&Measured::products61_bytes_per_s, arx4), "B/s"},
+           {"NTT links, peak", 2048e12, measured(&Measured::ntt_peak_bytes_per_s, arx4), "B/s"},
+           {"NTT links, slowest step", 128e12, measured(&Measured::ntt_slowest_bytes_per_s, arx4),
+            "B/s"}}};
 }
 
 Section introduction() {
@@ -306,11 +275,11 @@ Section introduction() {
   return {"The introduction's analysis",
           "The paper gives neither the digits, the clock nor what a working set holds. We chose "
           "them knowing its results, so agreement shows only that the figures are consistent.",
-          {{"Working set at N = 2^15, MiB", 98, mib(15), {}, "", false},
-           {"Working set at N = 2^17, MiB", 390, mib(17), {}, "", false},
-           {"2k NTT units, loading the key", 1.5e12, needs(2048, 0), {}, "B/s", false},
-           {"2k NTT units, key and operands", 3e12, needs(2048, 2), {}, "B/s", false},
-           {"64k NTT units, key and operands", 100e12, needs(65536, 2), {}, "B/s", false}}};
+          {{"Working set at N = 2^15, MiB", 98, mib(15), "", false},
+           {"Working set at N = 2^17, MiB", 390, mib(17), "", false},
+           {"2k NTT units, loading the key", 1.5e12, needs(2048, 0), "B/s", false},
+           {"2k NTT units, key and operands", 3e12, needs(2048, 2), "B/s", false},
+           {"64k NTT units, key and operands", 100e12, needs(65536, 2), "B/s", false}}};
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "fhemem/studies/html/text.hpp"
+#include "fhemem/studies/paper/bases.hpp"
 #include "fhemem/studies/paper/motivation.hpp"
 
 namespace fhemem::paper {
@@ -82,16 +83,38 @@ std::vector<double> parts_of(const cost::Breakdown& parts) {
 html::Chart headline_chart(const Results& results) {
   Bars bars{.title = "Speed-up of ARx4-4k over SHARP",
             .axis = {.log = true, .marks = {{1, "SHARP"}}}};
-  name_series(bars, {"The paper's claim", "Ours", "Ours, strict", "Ours if no subarray were idle"});
+  name_series(
+      bars, {"The paper's claim", "Ours", "Ours, strict", "Ours, wide wires", "Ours, unbuildable"});
   for (const Workload& w : workloads) {
-    const Figures ours = results.of({w.name, arx4});
-    const Figures strict = results.of({w.name, arx4, "strict"});
-    if (!w.deep() || (std::isnan(ours.area_mm2) && !bars.categories.empty())) continue;
-    add_category(bars, w.name,
-                 {w.over_sharp[1], w.sharp_s / ours.time_s.total(),
-                  w.sharp_s / strict.time_s.total(), w.sharp_s / ours.in_banks_s});
+    std::vector<double> speedups = {w.over_sharp[1]};
+    for (const std::string_view assumptions : {"paper", "strict", "wide", "unbuildable"})
+      speedups.push_back(w.sharp_s / View{&results, assumptions}(w.name, arx4).time_s);
+    if (w.deep() && (std::isfinite(speedups[1]) || bars.categories.empty()))
+      add_category(bars, w.name, speedups);
   }
   return html::draw(bars);
+}
+
+Charts ladder_charts(const Results& results) {
+  const Workload& bootstrap = workloads.front();
+  Bars bars{.title = "Time for a bootstrap on each rung",
+            .axis = {.unit = "s",
+                     .log = true,
+                     .marks = {{bootstrap.sharp_s / bootstrap.over_sharp[1], "The paper"}}},
+            .horizontal = true};
+  name_series(bars, {""});
+  for (const Ladder& ladder : ladders()) {
+    for (const std::string_view rung : ladder.rungs) {
+      const double time_s = View{&results, rung}(bootstrap.name, arx4).time_s;
+      add_category(bars, rung, {time_s});
+      if (std::isfinite(time_s))
+        bars.notes.push_back(html::quantity(time_s, "s") +
+                             (ladder.buildable ? "" : ", not buildable"));
+    }
+  }
+  Charts charts;
+  add(charts, bars);
+  return charts;
 }
 
 Charts interval_charts(const Results& results) {
@@ -198,11 +221,7 @@ Charts design_charts(const Results& results) {
               .axis = {.unit = unit, .log = true},
               .horizontal = true,
               .width = half_width};
-    for (const auto& [design, name] : {std::pair{"fimdram", "FIMDRAM"},
-                                       {"simdram", "SIMDRAM"},
-                                       {"drisa-logic", "DRISA-logic"},
-                                       {"drisa-add", "DRISA-add"},
-                                       {"fhemem", "FHEmem"}}) {
+    for (const auto& [design, name] : designs) {
       const double value = view.measured(arx8, design).*member;
       add_category(bars, name, {value});
       if (std::isfinite(value)) bars.notes.push_back(html::quantity(value, unit));

@@ -12,6 +12,7 @@ namespace fhemem::paper {
 using Charts = std::vector<html::Chart>;
 
 html::Chart headline_chart(const Results& results);
+Charts ladder_charts(const Results& results);
 Charts interval_charts(const Results& results);
 Charts gain_charts(const Results& results);
 Charts breakdown_charts(const Results& results);

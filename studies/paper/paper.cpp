@@ -7,6 +7,7 @@
 #include "fhemem/studies/paper/figures.hpp"
 #include "fhemem/studies/paper/measurements.hpp"
 #include "fhemem/studies/paper/paper_page.hpp"
+#include "fhemem/studies/paper/summaries.hpp"
 #include "fhemem/studies/paper/tables.hpp"
 #include "fhemem/studies/sweep/fingerprint.hpp"
 #include "fhemem/studies/sweep/store.hpp"
@@ -70,7 +71,15 @@ Evaluation publish(std::vector<sweep::Result> points, const sweep::Options& opti
     options.write(options.folder / name, bytes);
   };
   for (const Table& table : tables(evaluation)) write(table.name + ".csv", table.csv);
-  write("scorecard.md", provenance + "\n\n" + to_markdown(evaluation.scorecard));
+  write("scorecard.md",
+        provenance + "\n\n" + to_markdown(scorecard_summaries(evaluation.scorecard)));
+  write("agreement.md", to_markdown({agreement_summary(evaluation.scorecard)}));
+  write("causes.md", to_markdown({causes_summary(evaluation.scorecard)}));
+  write("headline.md", to_markdown({headline_summary(evaluation.results)}));
+  write("ladder.md", to_markdown(ladder_summaries(evaluation.results)));
+  write("later-systems.md", to_markdown({later_systems_summary(evaluation.results)}));
+  write("peak-rates.md", to_markdown({peak_rates_summary(evaluation.results)}));
+  write("products.md", to_markdown({products_summary(evaluation.results)}));
   write("headline.svg", html::to_svg(headline_chart(evaluation.results)));
   write(page_file, paper_page(evaluation));
   return evaluation;

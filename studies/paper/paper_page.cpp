@@ -6,12 +6,19 @@
 #include <cmath>
 
 #include "fhemem/studies/paper/figures.hpp"
+#include "fhemem/studies/paper/summaries.hpp"
 
 namespace fhemem::paper {
 namespace {
 
 using html::Page;
 using html::Row;
+
+void add_table(Page& page, const Summary& summary) {
+  if (!summary.title.empty()) page.heading(summary.title);
+  if (!summary.remark.empty()) page.paragraph(summary.remark);
+  page.table(summary.header, summary.rows, summary.text_columns);
+}
 
 void add_summary(Page& page, const Evaluation& evaluation) {
   page.paragraph(
@@ -23,9 +30,8 @@ void add_summary(Page& page, const Evaluation& evaluation) {
   };
   using Tone = html::Tile::Tone;
   page.tiles({{"Within 25%", claims(Verdict::agrees), "of the paper's figure", Tone::good},
-              {"Missed", claims(Verdict::explained), "with the cause isolated", Tone::bad},
-              {"Missed", claims(Verdict::partly_explained), "with part of the cause", Tone::bad},
-              {"Missed", claims(Verdict::unexplained), "cause not isolated", Tone::bad},
+              {"Missed", claims(Verdict::explained), "with a cause", Tone::bad},
+              {"Missed", claims(Verdict::unexplained), "unexplained", Tone::bad},
               {"Not reproduced", claims(Verdict::not_reproduced), "the paper is our source"}});
   page.charts({headline_chart(evaluation.results)});
 
@@ -37,27 +43,41 @@ void add_summary(Page& page, const Evaluation& evaluation) {
   if (!failures.empty()) page.table({"Run that failed", "Status", "Message"}, failures, 3);
 }
 
+void add_ladders(Page& page, const Results& results) {
+  const Charts charts = ladder_charts(results);
+  if (charts.empty()) return;
+  page.heading("The ladder");
+  page.paragraph(
+      "Each rung is a run of a complex bootstrap at ARx4-4k, with one setting changed from the "
+      "rung "
+      "above it, and is mapped afresh. The last two tables both start from the rung “paper”.");
+  page.charts(charts);
+  for (const Summary& summary : ladder_summaries(results)) add_table(page, summary);
+}
+
 void add_scorecard(Page& page, const Scorecard& scorecard) {
   page.heading("Scorecard");
   page.paragraph(
-      "“Ours” takes the paper's assumptions, and the finding is about it. “Strict” also holds PIM "
-      "commands to tRRD, tFAW and a shared command bus. Each ratio is to the claim. For a miss, "
-      "“Isolated” is our figure with a suspected cause taken away, as below. The cause is named "
-      "only if that brings ours to within 25% of the claim or past it, and “in part” if it closes "
-      "a quarter of the gap. Claims whose runs are not in this folder are left out.");
-  std::vector<Row> suspects;
-  for (const Cause& cause : causes()) {
-    suspects.push_back(
-        {std::string(cause.name), std::string(cause.hypothesis), std::string(cause.isolation)});
+      "“Ours” takes the paper's assumptions, and the finding is about it. “Strict” and “Wide” have "
+      "the "
+      "keys of those rungs of the ladder. Each ratio is to the claim. A cause is a set of keys. It "
+      "explains a miss only if the runs with those keys are within 25% of the claim, and the first "
+      "that does is named. Claims whose runs are not in this folder are left out.");
+  add_table(page, agreement_summary(scorecard));
+  add_table(page, causes_summary(scorecard));
+  for (Summary& summary : scorecard_summaries(scorecard)) {
+    summary.title.insert(0, "Scorecard: ");
+    add_table(page, summary);
   }
-  page.table({"Cause", "Suspicion", "How it is taken away"}, suspects, 3);
-  for (const ScoredSection& section : scorecard) {
-    page.heading(fmt::format("Scorecard: {}", section.title));
-    page.paragraph(section.remark);
-    std::vector<Row> rows;
-    for (const Score& score : section.scores) rows.push_back(scorecard_row(score));
-    page.table(scorecard_header(), rows, 2);
-  }
+}
+
+void add_later_systems(Page& page, const Results& results) {
+  page.heading("Later systems");
+  page.paragraph(
+      "Their figures are published latencies, with parameters that differ from each other's and "
+      "from "
+      "ours. FHEmem is mapped for its interval, with many inputs in flight, so one alone is slow.");
+  add_table(page, later_systems_summary(results));
 }
 
 void add_times(Page& page, const Results& results) {
@@ -71,14 +91,15 @@ void add_times(Page& page, const Results& results) {
                     shown(f.in_banks_s, "s"), shown(f.lower_bound_s, "s"),
                     shown(f.loaded_bytes, "B")});
   }
+  const double whole_s = View{&results}("sorting", arx4, "whole").time_s;
   page.heading("Times");
   page.paragraph(fmt::format(
       "A time is the interval between inputs with the machine full, at fast fidelity and without "
       "data; helr's is for one of its {} iterations. Bootstrap refreshes complex slots, as SHARP's "
-      "does. Sorting is extrapolated to its {} stages from a run of the first {}; "
-      "docs/paper.md holds that against a whole run. "
+      "does. Sorting is extrapolated to its {} stages from a run of the first {}{}. "
       "The paper gives no times, so its column is SHARP's over the claimed speed-up.",
-      helr_iterations, sorting_stages, sorting_prefix));
+      helr_iterations, sorting_stages, sorting_prefix,
+      std::isnan(whole_s) ? "" : "; a run of them all gives " + shown(whole_s, "s")));
   page.paragraph(
       "“Work in banks” is the time of the computation and permutation if no subarray were idle. "
       "“Busiest resource” is that of the most used kind of link or unit if its work were spread "
@@ -109,11 +130,11 @@ void add_rankings(Page& page, const Results& results) {
         {"Lowest EDAP at ARx8", "ARx8-2k", &Totals::edap, 8}}) {
     const Row row = {text, published, best({&results}, metric, aspect_ratio),
                      best({&results, "strict"}, metric, aspect_ratio),
-                     best({&results, "paper", View::Work::in_banks}, metric, aspect_ratio)};
+                     best({&results, "wide"}, metric, aspect_ratio)};
     if (!row[2].empty()) rows.push_back(row);
   }
   if (rows.empty()) return;
-  page.table({"On bootstrap", "The paper", "Ours", "Strict", "Work in banks"}, rows, 5);
+  page.table({"On bootstrap", "The paper", "Ours", "Strict", "Wide"}, rows, 5);
 }
 
 void add_figure(Page& page, const char* heading, const char* text, const Charts& charts) {
@@ -142,7 +163,9 @@ std::string paper_page(const Evaluation& evaluation) {
   const Results& results = evaluation.results;
   Page page("FHEmem: the paper's claims and our runs");
   add_summary(page, evaluation);
+  add_ladders(page, results);
   add_scorecard(page, evaluation.scorecard);
+  add_later_systems(page, results);
   add_times(page, results);
   add_figure(page, "Against SHARP and CraterLake",
              "Each cell is the figure of the design after the slash over ours, so above 1 FHEmem "

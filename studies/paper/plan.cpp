@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <map>
+#include <span>
 
 #include "fhemem/platform/scenario/resolve.hpp"
+#include "fhemem/studies/paper/bases.hpp"
 #include "fhemem/studies/paper/published.hpp"
 
 namespace fhemem::paper {
@@ -21,10 +23,8 @@ const std::vector<std::string>& settings_of(std::string_view variant) {
       {"load-save", {"mapping.strategy=load-save"}},
       // What the other designs are compared with, since they cannot spread a limb.
       {"paper-layout", {"mapping.layout=paper"}},
-      // These isolate causes.
-      {"reduce", {"mapping.base_conversion=reduce"}},
-      {"base1-reduce", {"mapping.base_conversion=reduce", "hardware.bank_chain=false"}},
-      {"base2-8-banks", {"mapping.strategy=naive", "mapping.banks=8"}},
+      // Sorting with all its stages.
+      {"whole", {}},
       {"simdram", {"hardware.pim=simdram"}},
       {"drisa-logic", {"hardware.pim=drisa-logic"}},
       {"drisa-add", {"hardware.pim=drisa-add"}},
@@ -38,24 +38,29 @@ void add(Plan& plan, const Case& run) {
 }
 
 void add_ablations(Plan& plan, std::string_view assumptions,
-                   std::initializer_list<std::string_view> variants) {
+                   std::initializer_list<std::string_view> variants,
+                   std::span<const Config> configs = headline_configs) {
   for (const std::string_view variant : variants) {
     for (const std::string_view workload : ablated_workloads) {
-      for (const Config config : headline_configs) {
-        add(plan, {workload, config, assumptions, variant});
-      }
+      if (assumptions == "strict" && workload == "resnet20") continue;  // two minutes each
+      for (const Config config : configs) add(plan, {workload, config, assumptions, variant});
     }
   }
 }
 
+void add_headlines(Plan& plan, std::string_view assumptions) {
+  for (const Workload& workload : workloads) {
+    for (const Config config : headline_configs) add(plan, {workload.name, config, assumptions});
+  }
+}
+
 // Hundreds of long runs with every pipeline would take a day. So those that pass constants on have
-// only three. Their reports say that they are estimates.
-bool is_estimated(const Case& run) {
-  const bool deep =
-      run.workload == "helr" || run.workload == "resnet20" || run.workload == "sorting";
-  if (run.assumptions == "strict")
-    return deep || run.workload == "bootstrap" || run.workload == "lola-cifar";
-  return run.variant == "load-save";
+// only a few, and their reports say that they are estimates. Where commands contend, the links
+// between pipelines are far from full, and two stand for all. Returns 0 for the run's own choice.
+int simulated_pipelines(const Case& run) {
+  const bool contended = basis(run.assumptions).settings().front() == "hardware.assumptions=strict";
+  if (contended) return run.workload == "lola-mnist" ? 0 : 2;
+  return run.variant == "load-save" ? 3 : 0;
 }
 
 sweep::Point point(const Case& run) {
@@ -65,8 +70,8 @@ sweep::Point point(const Case& run) {
                                 {"configuration", run.config.name()},
                                 {"assumptions", std::string(run.assumptions)},
                                 {"variant", std::string(run.variant)}};
-  if (is_estimated(run)) settings.emplace_back("mapping.simulated_pipelines=3");
-  if (run.workload == "sorting")
+  settings.push_back(fmt::format("mapping.simulated_pipelines={}", simulated_pipelines(run)));
+  if (run.workload == "sorting" && run.variant != "whole")
     settings.push_back(fmt::format("workload.stages={}", sorting_prefix));
   for (const std::string& text : settings) overrides.push_back(platform::parse_override(text));
   return {platform::load_scenario(std::string(run.workload), overrides), labels};
@@ -89,11 +94,11 @@ std::string Case::name() const {
 }
 
 std::vector<std::string> Case::settings() const {
-  std::vector<std::string> all = settings_of(variant);
+  std::vector<std::string> all = basis(assumptions).settings();
+  all.insert(all.end(), settings_of(variant).begin(), settings_of(variant).end());
   all.insert(all.end(), {"fidelity=fast", "data=false",
                          fmt::format("hardware.aspect_ratio={}", config.aspect_ratio),
-                         fmt::format("hardware.adder_width={}", 1024 * config.adder_kbits),
-                         fmt::format("hardware.assumptions={}", assumptions)});
+                         fmt::format("hardware.adder_width={}", 1024 * config.adder_kbits)});
   if (workload == "bootstrap") all.emplace_back("workload.complex=true");  // as SHARP's is
   if (workload == "helr") all.push_back(fmt::format("workload.iterations={}", helr_iterations));
   return all;
@@ -108,16 +113,24 @@ Plan quick_plan() {
     }
     plan.measurements.push_back({"", arx4, assumptions});
   }
-  for (const char* design : {"fimdram", "simdram", "drisa-logic", "drisa-add", "fhemem"}) {
+  for (const auto& [design, name] : designs) {
     plan.measurements.push_back({"", arx8, "paper", design});
   }
   return plan;
 }
 
-// What the scorecard needs most comes first. `strict` is slow, so it has only what a claim needs.
+// What the scorecard needs most comes first. The other bases have only what a claim needs.
 Plan full_plan() {
   Plan plan = quick_plan();
-  for (const Config config : all_configs()) add(plan, {"bootstrap", config});
+  add(plan, {"sorting", arx4, "paper", "whole"});
+  for (const Ladder& ladder : ladders()) {
+    for (const std::string_view rung : ladder.rungs) add(plan, {"bootstrap", arx4, rung});
+  }
+  for (const std::string_view assumptions : scored_bases) {
+    add_headlines(plan, assumptions);
+    for (const Config config : all_configs()) add(plan, {"bootstrap", config, assumptions});
+  }
+  add_headlines(plan, "unbuildable");
   for (const Config config : all_configs())
     add(plan, {"bootstrap", config, "paper", "paper-layout"});
   for (const int aspect_ratio : doublings) {
@@ -126,17 +139,9 @@ Plan full_plan() {
       add(plan, {"bootstrap", {aspect_ratio, 4}, "paper", design});
     }
   }
-  for (const Workload& workload : workloads) {
-    for (const Config config : headline_configs) add(plan, {workload.name, config});
-  }
-  add_ablations(
-      plan, "paper",
-      {"base0", "base1", "base2", "load-save", "reduce", "base1-reduce", "base2-8-banks"});
-  for (const Workload& workload : workloads) {
-    for (const Config config : headline_configs) add(plan, {workload.name, config, "strict"});
-  }
-  for (const Config config : all_configs()) add(plan, {"bootstrap", config, "strict"});
-  add_ablations(plan, "strict", {"base0", "base1", "base2", "load-save"});
+  for (const std::string_view assumptions : assumption_sets)
+    add_ablations(plan, assumptions, {"base0", "base1", "base2", "load-save"});
+  add_ablations(plan, "reduce", {"fhemem", "base1"}, std::array{arx2});
   for (const Workload& workload : workloads) {
     for (const Config config : all_configs()) add(plan, {workload.name, config});
   }

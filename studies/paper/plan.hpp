@@ -28,8 +28,18 @@ constexpr std::array<Config, 3> headline_configs = {arx2, arx4, arx8};
 std::vector<Config> all_configs();
 
 constexpr std::array<std::string_view, 2> assumption_sets = {"paper", "strict"};
+// The bases that have a column in the scorecard.
+constexpr std::array<std::string_view, 3> scored_bases = {"paper", "strict", "wide"};
 constexpr std::array<std::string_view, 2> ablated_workloads = {"helr", "resnet20"};
 constexpr std::array<std::string_view, 3> rival_designs = {"simdram", "drisa-logic", "drisa-add"};
+// All designs whose products are measured, with their names for a reader.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 5> designs = {{
+    {"fimdram", "FIMDRAM"},
+    {"simdram", "SIMDRAM"},
+    {"drisa-logic", "DRISA-logic"},
+    {"drisa-add", "DRISA-add"},
+    {"fhemem", "FHEmem"},
+}};
 
 constexpr int helr_iterations = 30;
 // Sorting is scaled up from a prefix of its network, by its bootstraps. The network has 14 * 15 / 2
@@ -42,7 +52,7 @@ constexpr int sorting_prefix = 3;
 struct Case {
   std::string_view workload;  // empty for `fhemem measure`
   Config config;
-  std::string_view assumptions = "paper";
+  std::string_view assumptions = "paper";  // the name of a basis
   std::string_view variant = "fhemem";
 
   // "helr ARx4-4k paper base1"

@@ -33,6 +33,23 @@ constexpr std::array<Workload, 6> workloads = {{
     {"lola-cifar", missing, missing, {missing, missing, missing}, {missing, 2.3, 3.2}},
 }};
 
+// The latency of one bootstrap, with each system's own parameters.
+struct LaterSystem {
+  std::string_view name;
+  std::string_view kind;
+  double bootstrap_s;
+  std::string_view source;
+};
+
+constexpr std::array<LaterSystem, 6> later_systems = {{
+    {"HE²", "ASIC", 1.33e-3, "arXiv 2605.31004, Table IV"},
+    {"FAST", "ASIC", 1.38e-3, "arXiv 2605.31004, Table IV"},
+    {"FHENDI", "Near DRAM, 890 mm²", 1.56e-3, "arXiv 2605.31004, Table IV"},
+    {"Theodosian", "One RTX 5090", 15.2e-3, "arXiv 2512.18345"},
+    {"Cheddar", "One RTX 5090", 22.1e-3, "arXiv 2512.18345"},
+    {"Anaheim", "GPU with PIM", 29.3e-3, "arXiv 2605.31004, Table IV"},
+}};
+
 // The paper adds two stacks of HBM to each ASIC.
 constexpr double hbm_mm2 = 220;
 constexpr double sharp_mm2 = 178.8 + hbm_mm2;

@@ -14,10 +14,22 @@ double in_banks(const cost::Breakdown& parts) {
   return parts.activation + parts.operand_transfer + parts.addition + parts.permutation;
 }
 
-std::string name_of(const sweep::Result& result) {
-  std::string name;
-  for (const sweep::Field& label : result.labels) name += (name.empty() ? "" : " ") + label.value;
-  return name;
+Case case_of(const sweep::Result& result) {
+  const auto label = [&](const char* name) {
+    const sweep::Field* field = find(result.labels, name);
+    return field != nullptr ? std::string_view(field->value) : "";
+  };
+  const std::vector<Config> configs = all_configs();
+  const auto config = std::ranges::find(configs, label("configuration"), &Config::name);
+  return {label("scenario"), config != configs.end() ? *config : Config{0, 0}, label("assumptions"),
+          label("variant")};
+}
+
+// The first release cut sorting after one stage and after two, and had a label for that.
+int stages_of(const sweep::Result& result) {
+  const sweep::Field* stages = find(result.labels, "stages");
+  if (stages != nullptr) return stages->value == "2" ? 2 : 1;
+  return case_of(result).variant == "whole" ? sorting_stages : sorting_prefix;
 }
 
 Figures figures_of(const sweep::Result& result) {
@@ -36,19 +48,15 @@ Figures figures_of(const sweep::Result& result) {
   if (work_s > 0) figures.time_s = figures.time_s * (1 + waiting_s / work_s);
   figures.area_mm2 = number("area_mm2");
   figures.in_banks_s = number("mapping.utilisation.subarrays") * in_banks(figures.time_s);
-  figures.additions_s = number("mapping.utilisation.adders") * number("time.interval_s");
+  figures.latency_s = number("time.latency_s");
   figures.lower_bound_s = number("mapping.lower_bound_s");
   figures.loaded_bytes = number("mapping.loaded_bytes") / number("mapping.batch");
 
-  const hbm::Config hardware;  // no case changes the number of banks, the links or the clock
-  const double banks = hardware.geometry.banks();
-  const double chain_links = banks / isa::banks_per_chain * (isa::banks_per_chain - 1);
+  const hbm::Config hardware;  // no case changes the number of banks or the clock
+  const double pseudo_channels = 1.0 * hardware.geometry.banks() / isa::banks_per_pseudo_channel;
   figures.between_banks_s =
-      std::max(number("counts.cycles.chain") / chain_links,
-               number("counts.cycles.channel_io") / (banks / isa::banks_per_pseudo_channel)) /
-      (hardware.clock_mhz * 1e6);
-  figures.loading_s =
-      figures.loaded_bytes / (hardware.geometry.channels() * hardware.links.crossbar_gb_s * 1e9);
+      std::max(number("mapping.utilisation.bank_chain") * number("time.interval_s"),
+               number("counts.cycles.channel_io") / pseudo_channels / (hardware.clock_mhz * 1e6));
   return figures;
 }
 
@@ -59,25 +67,25 @@ double bootstraps(int stages) { return 6.0 * stages - 1; }
 Figures scaled(Figures a, double factor) {
   a.time_s = a.time_s * factor;
   a.energy_j = a.energy_j * factor;
-  for (const auto member : {&Figures::in_banks_s, &Figures::additions_s, &Figures::between_banks_s,
-                            &Figures::loading_s, &Figures::lower_bound_s, &Figures::loaded_bytes}) {
+  for (const auto member : {&Figures::in_banks_s, &Figures::latency_s, &Figures::between_banks_s,
+                            &Figures::lower_bound_s, &Figures::loaded_bytes}) {
     a.*member *= factor;
   }
   return a;
 }
 
-// A folder of the first release has sorting cut after one stage and after two. Its default mapping
-// was load-save, in the paper's layout.
-std::map<std::string, Figures> under_present_names(const std::map<std::string, Figures>& earlier) {
-  std::map<std::string, Figures> renamed;
-  for (const auto& [name, figures] : earlier) {
-    const std::string stem = name.substr(0, name.rfind(' '));
-    if (name.ends_with(" 2"))
-      renamed[stem] = scaled(figures, bootstraps(sorting_prefix) / bootstraps(2));
-    if (!name.ends_with(" fhemem")) continue;
-    renamed[stem + " load-save"] = renamed[stem + " paper-layout"] = figures;
-  }
-  return renamed;
+// What a run of an earlier release stands for now, besides itself. The schedule was then a variant,
+// and at first the default mapping was load-save, in the paper's layout.
+std::vector<Case> present_cases(Case run, bool first_release) {
+  if (run.variant == "reduce") return {{run.workload, run.config, "reduce"}};
+  if (run.variant == "base1-reduce") return {{run.workload, run.config, "reduce", "base1"}};
+  if (run.variant != "fhemem" || !first_release) return {};
+  return {{run.workload, run.config, run.assumptions, "load-save"},
+          {run.workload, run.config, run.assumptions, "paper-layout"}};
+}
+
+bool is_used(const sweep::Result& result) {
+  return result.status == sweep::Status::done && stages_of(result) != 1;
 }
 
 template <typename Value>
@@ -90,29 +98,38 @@ Value or_missing(const std::map<std::string, Value>& all, const std::string& nam
 
 Results::Results(std::vector<sweep::Result> points, std::map<std::string, Measured> measurements)
     : points_(std::move(points)), measurements_(std::move(measurements)) {
-  for (const sweep::Result& result : points_) {
-    if (result.status != sweep::Status::done) continue;
-    figures_[name_of(result)] = figures_of(result);
-  }
-  const auto has_stages = [](const sweep::Result& result) {
+  const bool first_release = std::ranges::any_of(points_, [](const sweep::Result& result) {
     return find(result.labels, "stages") != nullptr;
-  };
-  if (std::ranges::any_of(points_, has_stages)) figures_.merge(under_present_names(figures_));
+  });
+  for (const sweep::Result& result : points_) {
+    if (!is_used(result)) continue;
+    const Case run = case_of(result);
+    const double factor = run.workload == "helr" ? 1.0 / helr_iterations
+                          : run.workload == "sorting"
+                              ? bootstraps(sorting_stages) / bootstraps(stages_of(result))
+                              : 1;
+    const Figures figures = figures_[run.name()] = scaled(figures_of(result), factor);
+    for (const Case& same : present_cases(run, first_release)) figures_[same.name()] = figures;
+  }
 }
 
-Figures Results::of(const Case& run) const {
-  const double sorting = bootstraps(sorting_stages) / bootstraps(sorting_prefix);
-  const double factor = run.workload == "helr"      ? 1.0 / helr_iterations
-                        : run.workload == "sorting" ? sorting
-                                                    : 1;
-  return scaled(or_missing(figures_, run.name()), factor);
+Figures Results::of(const Case& run) const { return or_missing(figures_, run.name()); }
+
+std::vector<Case> Results::cases() const {
+  std::vector<Case> all;
+  for (const sweep::Result& result : points_) {
+    if (is_used(result)) all.push_back(case_of(result));
+  }
+  return all;
 }
 
 Measured Results::measured(const Case& run) const { return or_missing(measurements_, run.name()); }
 
 std::vector<std::pair<std::string, double>> Results::area_parts(Config config) const {
   constexpr std::string_view prefix = "area_breakdown_mm2.";
-  const auto point = std::ranges::find(points_, Case{"bootstrap", config}.name(), name_of);
+  const auto point =
+      std::ranges::find(points_, Case{"bootstrap", config}.name(),
+                        [](const sweep::Result& result) { return case_of(result).name(); });
   if (point == points_.end()) return {};
   std::vector<std::pair<std::string, double>> parts;
   for (const sweep::Field& field : point->figures) {
@@ -125,22 +142,8 @@ std::vector<std::pair<std::string, double>> Results::area_parts(Config config) c
 
 View::Totals View::operator()(std::string_view workload, Config config,
                               std::string_view variant) const {
-  if (substitutes.contains(variant)) variant = substitutes.at(variant);
   const Figures f = results->of({workload, config, assumptions, variant});
-  Totals totals{f.time_s.total(), f.energy_j.total(), f.area_mm2, f.between_banks_s};
-  if (work == Work::in_banks) {
-    totals.time_s = f.in_banks_s;
-    totals.energy_j = in_banks(f.energy_j);
-  } else if (work == Work::additions) {
-    totals.time_s = f.additions_s;
-    totals.energy_j = f.energy_j.addition;
-  } else if (work == Work::between_banks) {
-    totals.time_s = f.between_banks_s;
-    totals.energy_j = f.energy_j.inter_bank;
-  } else if (work == Work::batched && variant == "load-save") {
-    totals.time_s -= f.loading_s;
-  }
-  return totals;
+  return {f.time_s.total(), f.energy_j.total(), f.area_mm2, f.between_banks_s};
 }
 
 Measured View::measured(Config config, std::string_view design) const {

@@ -16,12 +16,11 @@ struct Figures {
   cost::Breakdown time_s = cost::Breakdown{} * missing;  // its total is the interval
   cost::Breakdown energy_j = cost::Breakdown{} * missing;
   double area_mm2 = missing;
+  double latency_s = missing;  // of one input alone
 
   // What a part of the work would take by itself, spread evenly over all that can do it.
-  double in_banks_s = missing;  // computation and permutation
-  double additions_s = missing;
+  double in_banks_s = missing;       // computation and permutation
   double between_banks_s = missing;  // traffic within channels, on the busier of chain and IO
-  double loading_s = missing;        // constants, through the crossbar's ports
   double lower_bound_s = missing;    // the busiest resource
 
   double loaded_bytes = missing;  // of constants
@@ -48,23 +47,21 @@ class Results {
   // In mm², by the report's names.
   std::vector<std::pair<std::string, double>> area_parts(Config config) const;
 
+  // All that have figures. They last as long as this does.
+  std::vector<Case> cases() const;
+
   const std::vector<sweep::Result>& points() const { return points_; }
 
  private:
   std::vector<sweep::Result> points_;
-  std::map<std::string, Figures> figures_;  // by the case's name, and for sorting the stages
+  std::map<std::string, Figures> figures_;  // by the case's name
   std::map<std::string, Measured> measurements_;
 };
 
 // The results as one column of the scorecard sees them.
 struct View {
-  // `batched` is all but load-save's loading of constants, which a long batch would share.
-  enum class Work : uint8_t { all, in_banks, additions, between_banks, batched };
-
   const Results* results = nullptr;
-  std::string_view assumptions = "paper";
-  Work work = Work::all;  // that is counted in times and energies
-  std::map<std::string_view, std::string_view> substitutes{};  // variants that stand in for others
+  std::string_view assumptions = "paper";  // the name of a basis
 
   struct Totals {
     double time_s;

@@ -19,25 +19,41 @@ std::string row(const First& first, const Rest&... rest) {
 
 std::string scorecard_csv(const Scorecard& scorecard) {
   std::string csv = row("section", "claim", "unit", "claimed", "paper", "paper_ratio", "strict",
-                        "strict_ratio", "verdict");
+                        "strict_ratio", "verdict", "wide", "wide_ratio", "cause");
   for (const ScoredSection& section : scorecard) {
     for (const Score& s : section.scores) {
       const double claimed = s.claim.published;
       csv += row(section.title, s.claim.text, s.claim.unit, claimed, s.ours, s.ours / claimed,
-                 s.strict, s.strict / claimed, name(s.verdict));
+                 s.strict, s.strict / claimed, name(s.verdict), s.wide, s.wide / claimed,
+                 s.explanation() != nullptr ? s.explanation()->cause->name : "");
     }
   }
   return csv;
 }
 
 std::string causes_csv(const Scorecard& scorecard) {
-  std::string csv = row("claim", "claimed", "paper", "cause", "isolated", "support");
+  std::string csv = row("claim", "claimed", "paper", "cause", "isolated", "support", "keys");
   for (const ScoredSection& section : scorecard) {
     for (const Score& s : section.scores) {
       for (const Trial& trial : s.trials) {
         csv += row(s.claim.text, s.claim.published, s.ours, trial.cause->name, trial.isolated,
-                   name(trial.support));
+                   agrees(trial.isolated, s.claim.published) ? "whole" : "none",
+                   joined(basis(trial.cause->basis).settings()));
       }
+    }
+  }
+  return csv;
+}
+
+std::string ladder_csv(const Results& results) {
+  std::string csv =
+      row("ladder", "buildable", "rung", "keys", "interval_s", "energy_j", "area_mm2");
+  for (const Ladder& ladder : ladders()) {
+    for (const std::string_view rung : ladder.rungs) {
+      const View::Totals t = View{&results, rung}("bootstrap", arx4);
+      if (std::isnan(t.time_s)) continue;
+      csv += row(ladder.title, ladder.buildable ? "true" : "false", rung,
+                 joined(basis(rung).settings()), t.time_s, t.energy_j, t.area_mm2);
     }
   }
   return csv;
@@ -49,7 +65,7 @@ std::string configurations_csv(const Results& results) {
           "area_mm2", "power_density_w_per_cm2", "edp_j_s", "edap_j_s_mm2", "speedup_over_sharp",
           "energy_gain_over_sharp", "edp_gain_over_sharp", "edap_gain_over_sharp",
           "speedup_over_craterlake", "lower_bound_s", "in_banks_s", "loaded_bytes");
-  for (const std::string_view assumptions : assumption_sets) {
+  for (const std::string_view assumptions : {"paper", "strict", "wide", "unbuildable"}) {
     for (const Workload& w : workloads) {
       for (const Config config : all_configs()) {
         const View::Totals t = View{&results, assumptions}(w.name, config);
@@ -69,7 +85,7 @@ std::string configurations_csv(const Results& results) {
 std::string breakdowns_csv(const Results& results) {
   std::string csv =
       row("workload", "configuration", "assumptions", "category", "time_s", "energy_j");
-  for (const Case& run : full_plan().runs) {
+  for (const Case& run : results.cases()) {
     const Figures f = results.of(run);
     if (run.variant != "fhemem" || std::isnan(f.area_mm2)) continue;
     for (const auto& [category, member] : cost::categories) {
@@ -85,12 +101,13 @@ std::string variants_csv(const Results& results, bool rivals) {
   std::string csv = row("workload", "configuration", "assumptions", "variant", "interval_s",
                         "energy_j", "area_mm2", "fhemem_configuration", "time_over_fhemem",
                         "energy_over_fhemem", "edap_over_fhemem", "loaded_bytes");
-  for (const Case& run : full_plan().runs) {
+  for (const Case& run : results.cases()) {
     const View view{&results, run.assumptions};
     const View::Totals t = view(run.workload, run.config, run.variant);
-    if (run.variant == "fhemem" || (run.workload == "bootstrap") != rivals) continue;
+    const bool plain = run.variant == "fhemem" && run.assumptions != "reduce";
+    if (plain || run.variant == "whole" || (run.workload == "bootstrap") != rivals) continue;
     const std::string_view ours = rivals ? "paper-layout" : "fhemem";
-    if (std::isnan(t.time_s) || run.variant == ours) continue;
+    if (rivals && run.variant == ours) continue;
     const Config config = rivals ? view.lowest_edap(run.config.aspect_ratio, ours) : run.config;
     const View::Totals base = view(run.workload, config, ours);
     csv += row(run.workload, run.config.name(), run.assumptions, run.variant, t.time_s, t.energy_j,
@@ -143,6 +160,7 @@ std::vector<Table> tables(const Evaluation& evaluation) {
   const Results& results = evaluation.results;
   return {{"scorecard", scorecard_csv(evaluation.scorecard)},
           {"causes", causes_csv(evaluation.scorecard)},
+          {"ladder", ladder_csv(results)},
           {"configurations", configurations_csv(results)},
           {"breakdowns", breakdowns_csv(results)},
           {"ablations", variants_csv(results, false)},

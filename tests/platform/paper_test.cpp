@@ -6,9 +6,11 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
+#include <sstream>
 
 #include "fhemem/studies/paper/motivation.hpp"
 #include "fhemem/studies/paper/paper_page.hpp"
+#include "fhemem/studies/paper/summaries.hpp"
 #include "fhemem/studies/paper/tables.hpp"
 #include "platform/program.hpp"
 
@@ -18,8 +20,8 @@ namespace {
 using testing::HasSubstr;
 using testing::Not;
 
-// A run whose time and energy are all additions, with the subarrays busy for `use` of the time.
-sweep::Result finished(const sweep::Point& point, double seconds, double joules, double use = 1) {
+// A run whose time and energy are all additions.
+sweep::Result finished(const sweep::Point& point, double seconds, double joules) {
   sweep::Result result;
   result.labels = point.labels;
   result.status = sweep::Status::done;
@@ -31,12 +33,11 @@ sweep::Result finished(const sweep::Point& point, double seconds, double joules,
     set(fmt::format("energy.breakdown_j.{}", name), name == "addition" ? joules : 0);
   }
   set("area_mm2", 398.8);
-  set("mapping.utilisation.subarrays", use);
   return result;
 }
 
-sweep::Result finished(const Case& run, double seconds, double joules = 1, double use = 1) {
-  return finished(points({run}).at(0), seconds, joules, use);
+sweep::Result finished(const Case& run, double seconds, double joules = 1) {
+  return finished(points({run}).at(0), seconds, joules);
 }
 
 Score score_of(const Results& results, const std::string& text) {
@@ -48,13 +49,13 @@ Score score_of(const Results& results, const std::string& text) {
   throw std::out_of_range(text);
 }
 
-TEST(Paper, TheFullPlanHasARunForEveryClaimAndCause) {
+TEST(Paper, TheFullPlanHasARunForEveryClaimAndRung) {
   const Plan plan = full_plan();
   std::vector<sweep::Result> runs;
   for (const sweep::Point& point : points(plan.runs)) runs.push_back(finished(point, 1, 1));
   for (sweep::Result& run : runs) {
-    for (const char* name : {"time.interval_s", "mapping.utilisation.adders", "counts.cycles.chain",
-                             "counts.cycles.channel_io", "mapping.loaded_bytes", "mapping.batch"}) {
+    for (const char* name :
+         {"time.interval_s", "mapping.utilisation.bank_chain", "counts.cycles.channel_io"}) {
       run.figures.push_back({name, "1", false});
     }
   }
@@ -73,12 +74,42 @@ TEST(Paper, TheFullPlanHasARunForEveryClaimAndCause) {
       const bool no_source = claim.text.starts_with("lola") && claim.text.ends_with("CraterLake");
       const bool cost_model = section.title == "Other PIM designs";
       EXPECT_EQ(std::isnan(claim.ours({&results})), no_source);
-      EXPECT_EQ(std::isnan(claim.ours({&results, "strict"})), no_source || cost_model);
-      for (const CauseId id : claim.suspects) {
-        const Cause& cause = causes().at(static_cast<size_t>(id));
-        EXPECT_EQ(std::isnan(claim.ours({&results, "paper", cause.work, cause.substitutes})),
-                  no_source);
+      const bool needs_resnet =
+          section.title == "Ablations" && claim.text.find("helr") == std::string::npos;
+      EXPECT_EQ(std::isnan(claim.ours({&results, "strict"})),
+                no_source || cost_model || needs_resnet);
+      if (section.title.starts_with("Speed-up") || section.title.starts_with("Between")) {
+        EXPECT_EQ(std::isnan(claim.ours({&results, "wide"})), no_source);
       }
+    }
+  }
+  size_t rungs = 0;
+  for (const Summary& ladder : ladder_summaries(results)) rungs += ladder.rows.size();
+  EXPECT_EQ(rungs, 12U);
+  EXPECT_FALSE(std::isnan(results.of({"helr", arx2, "reduce", "base1"}).area_mm2));
+}
+
+TEST(Paper, EachRungChangesOneSettingAndOnlyTheLastTwoAreUnbuildable) {
+  const auto lines = [](std::string_view rung) {
+    std::istringstream toml(platform::to_toml(points({{"lola-mnist", arx4, rung}}).at(0).scenario));
+    std::set<std::string> all;
+    for (std::string line; std::getline(toml, line);) {
+      if (line.find("assumptions") == std::string::npos) all.insert(line);
+    }
+    return all;
+  };
+  // The port goes with the four links, and the standby power with the paper's assumptions.
+  const std::map<std::string_view, size_t> several = {
+      {"strict", 0}, {"paper", 2}, {"fast-links", 5}};
+  for (const Ladder& ladder : ladders()) {
+    std::string_view before = ladder.rungs[0] == "strict" ? "strict" : "paper";
+    for (const std::string_view rung : ladder.rungs) {
+      std::vector<std::string> changed;
+      std::ranges::set_difference(lines(rung), lines(before), std::back_inserter(changed));
+      EXPECT_EQ(changed.size(), several.contains(rung) ? several.at(rung) : 1) << rung;
+      EXPECT_EQ(joined(basis(rung).settings()).find("unbuildable") == std::string::npos,
+                ladder.buildable);
+      before = rung;
     }
   }
 }
@@ -105,18 +136,35 @@ TEST(Paper, Base0LacksTheChainAsWellAsFriendlyModuli) {
 TEST(Paper, SortingIsExtrapolatedAndHelrIsForAnIteration) {
   // Three stages have 17 bootstraps, and all 105 have 629.
   const Results results(
-      {finished(points({{"sorting", arx4}}).at(0), 34, 17), finished({"helr", arx4}, 60)}, {});
+      {finished(points({{"sorting", arx4}}).at(0), 34, 17), finished({"helr", arx4}, 60),
+       finished({"sorting", arx4, "paper", "whole"}, 1380)},
+      {});
   EXPECT_DOUBLE_EQ(results.of({"sorting", arx4}).time_s.total(), 2 * 629);
   EXPECT_DOUBLE_EQ(results.of({"sorting", arx4}).energy_j.total(), 629);
   EXPECT_EQ(results.of({"sorting", arx4}).area_mm2, 398.8);
   EXPECT_DOUBLE_EQ(results.of({"helr", arx4}).time_s.total(), 2);
+  // The headline takes the whole run.
+  EXPECT_THAT(to_markdown({headline_summary(results)}), HasSubstr("| 0.001 | 3.1 |"));
 }
 
 TEST(Paper, AFolderOfTheFirstReleaseHasAllItsFigures) {
   sweep::Result two_stages = finished({"sorting", arx4}, 22);  // of 11 bootstraps
   two_stages.labels.push_back({"stages", "2", false});
+  sweep::Result one_stage = finished({"sorting", arx4}, 10);
+  one_stage.labels.push_back({"stages", "1", false});
+  const auto variant = [](const char* name, double seconds) {
+    sweep::Result run = finished({"helr", arx4}, seconds);
+    run.labels.back().value = name;
+    return run;
+  };
   const Results results(
-      {two_stages, finished({"helr", arx4}, 60), finished({"bootstrap", arx4}, 3)}, {});
+      {two_stages, one_stage, finished({"helr", arx4}, 60), finished({"bootstrap", arx4}, 3),
+       variant("base1-reduce", 90), variant("base2-8-banks", 120)},
+      {});
+  EXPECT_DOUBLE_EQ(results.of({"helr", arx4, "reduce", "base1"}).time_s.total(), 3);
+  const std::vector<Table> all = tables({results, score(results), ""});
+  EXPECT_THAT(std::ranges::find(all, "ablations", &Table::name)->csv,
+              HasSubstr("\"base2-8-banks\",4,"));
   EXPECT_DOUBLE_EQ(results.of({"sorting", arx4}).time_s.total(), 2 * 629);
   EXPECT_DOUBLE_EQ(results.of({"helr", arx4, "paper", "load-save"}).time_s.total(), 2);
   EXPECT_DOUBLE_EQ(results.of({"bootstrap", arx4, "paper", "paper-layout"}).time_s.total(), 3);
@@ -136,36 +184,37 @@ TEST(Paper, ThePapersOwnFiguresScoreOne) {
   EXPECT_THROW(score_of(results, "bootstrap, ARx4-4k over SHARP"), std::out_of_range);
 }
 
-TEST(Paper, ACauseIsNamedOnlyIfItsIsolationSupportsIt) {
-  // A tenth of the claimed 3.4, and 1 / use times that with no subarray idle.
-  for (const auto& [use, finding] : {std::pair{0.1, "miss: idle subarrays"},
-                                     {0.01, "miss: idle subarrays"},
-                                     {0.5, "miss: idle subarrays, in part"},
-                                     {0.6, "miss, cause not isolated"},
-                                     {1.0, "miss, cause not isolated"}}) {
-    const Results results({finished({"bootstrap", arx4}, 3.12e-3 / 0.34, 1, use)}, {});
-    const Score one = score_of(results, "bootstrap, ARx4-4k over SHARP");
-    EXPECT_NEAR(one.trials.at(0).isolated, 0.34 / use, 1e-9);
-    EXPECT_EQ(scorecard_row(one).at(1), finding);
+TEST(Paper, ACauseExplainsAMissOnlyIfItsRunIsWithinAQuarterOfTheClaim) {
+  const std::string claim = "bootstrap, ARx4-4k over SHARP";
+  const auto at = [](std::string_view assumptions, double share_of_claim) {
+    return finished({"bootstrap", arx4, assumptions}, 3.12e-3 / (3.4 * share_of_claim));
+  };
+  for (const auto& [wide, finding] : {std::pair{0.74, "unexplained"},
+                                      {0.76, "miss: narrow wires"},
+                                      {1.24, "miss: narrow wires"},
+                                      {1.26, "unexplained"},
+                                      {10, "unexplained"}}) {
+    const Results results({at("paper", 0.1), at("unbuildable", 0.5), at("wide", wide)}, {});
+    const Score one = score_of(results, claim);
+    EXPECT_EQ(one.trials.size(), 2U);
+    EXPECT_NEAR(one.wide, 3.4 * wide, 1e-9);
+    EXPECT_THAT(to_markdown(scorecard_summaries(score(results))),
+                HasSubstr(fmt::format("| {} | {} |", claim, finding)));
   }
-  EXPECT_EQ(support(4, 8, 2), Support::none);
-  EXPECT_EQ(support(4, 1, 2), Support::overshot);
-  EXPECT_EQ(support(4, missing, 2), Support::none);
+  // Its runs do not stand in for those of a cause that has none.
+  EXPECT_EQ(score_of(Results({at("paper", 0.1)}, {}), claim).verdict, Verdict::unexplained);
   EXPECT_TRUE(agrees(3, 4) && agrees(5, 4));
   EXPECT_FALSE(agrees(2.99, 4) || agrees(5.01, 4));
 }
 
-// 32 crossbar ports of 8 GB/s take half a second for 128 GB.
-TEST(Paper, OnlyLoadSaveIsSparedItsLoading) {
-  std::vector runs = {finished({"helr", arx4, "paper", "load-save"}, 1),
-                      finished({"helr", arx4, "paper", "base2"}, 1.5)};
-  for (sweep::Result& run : runs) {
-    run.figures.push_back({"mapping.loaded_bytes", "256e9", false});
-    run.figures.push_back({"mapping.batch", "2", false});
-  }
-  const Trial best = score_of(Results(runs, {}), "Load-save, helr, ARx4-4k").trials.at(0);
-  EXPECT_EQ(best.cause->name, "no batch");
-  EXPECT_DOUBLE_EQ(best.isolated, 3);
+// The paper has 3.4 times SHARP's speed and 6.8 times CraterLake's, which agree within 2%.
+TEST(Paper, AgreementIsCountedAmongTheClaimsThatABasisHasRun) {
+  const Results results(
+      {finished({"bootstrap", arx4}, 4e-3), finished({"bootstrap", arx4, "wide"}, 0.92e-3),
+       finished({"helr", arx4}, 30 * 1.49e-3)},
+      {});
+  EXPECT_THAT(agreement_summary(score(results)).rows.at(0),
+              testing::ElementsAre(HasSubstr("Speed-up"), "2 of 4", "–", "2 of 2"));
 }
 
 TEST(Paper, AgreementWithOurOnlySourceIsNotAReproduction) {
@@ -216,7 +265,7 @@ TEST(Paper, RunsResumesAndRedrawsUnderItsOwnBuildsName) {
   // Half of 512 x 512 subarrays send 32 bytes a cycle.
   EXPECT_NEAR(score_of(results, "NTT links, peak").ours, 512 * 256 * 32 * 500e6, 1e9);
   const Figures figures = results.of(plan.runs[0]);
-  for (const double part : {figures.additions_s, figures.in_banks_s, figures.between_banks_s}) {
+  for (const double part : {figures.in_banks_s, figures.between_banks_s}) {
     EXPECT_GT(part, 0);
     EXPECT_LT(part, figures.time_s.total());
   }
