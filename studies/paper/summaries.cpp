@@ -31,6 +31,14 @@ html::Row scorecard_row(const Score& score) {
   return row;
 }
 
+std::string keys_of(const Cause& cause) {
+  const auto has_it = [&](const Ladder& l) {
+    return std::ranges::count(l.rungs, cause.basis) != 0;
+  };
+  return std::ranges::any_of(ladders(), has_it) ? fmt::format("Those of the rung “{}”", cause.basis)
+                                                : joined(basis(cause.basis).keys);
+}
+
 // Of the claims that we reproduce, in so far as each basis has their runs.
 html::Row agreement_row(std::string_view title, const std::vector<Score>& scores) {
   html::Row row = {std::string(title)};
@@ -132,8 +140,7 @@ Summary products_summary(const Results& results) {
 }
 
 Summary causes_summary(const Scorecard& scorecard) {
-  Summary summary{.header = {"Cause", "Suspicion", "Keys", "Misses tried", "Brought within 25%"},
-                  .text_columns = 3};
+  Summary summary{.header = {"Cause", "Suspicion", "Keys", "Tried", "Explains"}, .text_columns = 3};
   for (const Cause& cause : causes()) {
     int tried = 0;
     int near = 0;
@@ -145,9 +152,8 @@ Summary causes_summary(const Scorecard& scorecard) {
         near += agrees(trial->isolated, score.claim.published) ? 1 : 0;
       }
     }
-    summary.rows.push_back({std::string(cause.name), std::string(cause.suspicion),
-                            joined(basis(cause.basis).settings()), std::to_string(tried),
-                            std::to_string(near)});
+    summary.rows.push_back({std::string(cause.name), std::string(cause.suspicion), keys_of(cause),
+                            std::to_string(tried), std::to_string(near)});
   }
   return summary;
 }
