@@ -52,7 +52,20 @@ void add_ladders(Page& page, const Results& results) {
       "rung "
       "above it, and is mapped afresh. The last two tables both start from the rung “paper”.");
   page.charts(charts);
-  for (const Summary& summary : ladder_summaries(results)) add_table(page, summary);
+  // The keys are too long to stand beside the figures.
+  std::vector<Row> keys;
+  for (Summary& summary : ladder_summaries(results)) {
+    const auto column = static_cast<ptrdiff_t>(--summary.text_columns);
+    summary.header.erase(summary.header.begin() + column);
+    for (Row& row : summary.rows) {
+      keys.push_back({row.front(), row.at(summary.text_columns)});
+      row.erase(row.begin() + column);
+    }
+    add_table(page, summary);
+  }
+  page.begin_fold("The keys that each rung sets");
+  page.table({"Rung", "Keys"}, keys, 2);
+  page.end_fold();
 }
 
 void add_scorecard(Page& page, const Scorecard& scorecard) {
