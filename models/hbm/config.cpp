@@ -67,7 +67,7 @@ void validate_unbuildable(const Config& config) {
   if (config.data && config.geometry.bytes() > isa::reg::base) {
     throw InputError(
         "the address map has room for the data of only 8 channels of boundless banks; use "
-        "--no-data");
+        "--no-data, or --set data=false");
   }
 }
 
