@@ -36,10 +36,6 @@ std::string breakdown(const Counts& counts) {
   return kinds.size() > shown ? text + ", ..." : text;
 }
 
-std::string word(const Scenario& scenario, std::string_view key) {
-  return std::get<std::string>(value_of(scenario, key));
-}
-
 std::string_view security(ckks::Security standing) {
   if (standing == ckks::Security::secure) return "within the 128-bit bound";
   return standing == ckks::Security::disputed ? "128-bit security is disputed" : "INSECURE";

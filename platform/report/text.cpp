@@ -26,6 +26,10 @@ std::string counted(uint64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
+std::string word(const Scenario& scenario, std::string_view key) {
+  return std::get<std::string>(value_of(scenario, key));
+}
+
 std::string departures(const hbm::Config& hardware) {
   const hbm::LinkConfig& links = hardware.links;
   const hbm::LinkConfig paper;
@@ -47,12 +51,12 @@ std::string departures(const hbm::Config& hardware) {
 
 std::string assumptions_text(const Scenario& scenario) {
   const hbm::Config& hardware = scenario.hardware;
-  const auto word = [&](const char* key) { return std::get<std::string>(value_of(scenario, key)); };
   const char* bus = !hardware.shared_command_bus   ? "no contention"
                     : hardware.channel_command_bus ? "shared by a channel"
                                                    : "shared";
-  return fmt::format("{} (activation limit: {}; command bus: {}{})", word("hardware.assumptions"),
-                     word("hardware.activation_limit"), bus,
+  return fmt::format("{} (activation limit: {}; command bus: {}{})",
+                     word(scenario, "hardware.assumptions"),
+                     word(scenario, "hardware.activation_limit"), bus,
                      hardware.burst_rules ? "; burst rules" : "");
 }
 

@@ -15,6 +15,9 @@ std::string duration(double seconds);
 std::string grouped(uint64_t count);
 std::string counted(uint64_t count, std::string_view noun);
 
+// The value of a key that is one of several words.
+std::string word(const Scenario& scenario, std::string_view key);
+
 // What the machine lacks or has beyond the paper's, each after a semicolon.
 std::string departures(const hbm::Config& hardware);
 // Their name, and those that are in force.

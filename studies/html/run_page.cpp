@@ -12,9 +12,7 @@
 namespace fhemem::html {
 namespace {
 
-std::string word(const platform::Scenario& scenario, std::string_view key) {
-  return std::get<std::string>(platform::value_of(scenario, key));
-}
+using platform::word;
 
 // That of a built-in scenario gives parameters, which --set may have changed.
 bool has_own_description(const platform::Scenario& scenario) {

@@ -1,5 +1,7 @@
 #include "fhemem/studies/paper/bases.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <stdexcept>
 
@@ -67,9 +69,7 @@ const std::vector<Cause>& causes() {
 }
 
 std::string joined(const std::vector<std::string>& keys) {
-  std::string text;
-  for (const std::string& key : keys) text += (text.empty() ? "" : " ") + key;
-  return text;
+  return fmt::format("{}", fmt::join(keys, " "));
 }
 
 }  // namespace fhemem::paper

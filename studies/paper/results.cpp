@@ -15,20 +15,16 @@ double in_banks(const cost::Breakdown& parts) {
 }
 
 Case case_of(const sweep::Result& result) {
-  const auto label = [&](const char* name) {
-    const sweep::Field* field = find(result.labels, name);
-    return field != nullptr ? std::string_view(field->value) : "";
-  };
   const std::vector<Config> configs = all_configs();
-  const auto config = std::ranges::find(configs, label("configuration"), &Config::name);
-  return {label("scenario"), config != configs.end() ? *config : Config{0, 0}, label("assumptions"),
-          label("variant")};
+  const auto config = std::ranges::find(configs, result.label("configuration"), &Config::name);
+  return {result.label("scenario"), config != configs.end() ? *config : Config{0, 0},
+          result.label("assumptions"), result.label("variant")};
 }
 
 // The first release cut sorting after one stage and after two, and had a label for that.
 int stages_of(const sweep::Result& result) {
-  const sweep::Field* stages = find(result.labels, "stages");
-  if (stages != nullptr) return stages->value == "2" ? 2 : 1;
+  if (const std::string_view stages = result.label("stages"); !stages.empty())
+    return stages == "2" ? 2 : 1;
   return case_of(result).variant == "whole" ? sorting_stages : sorting_prefix;
 }
 
@@ -98,9 +94,8 @@ Value or_missing(const std::map<std::string, Value>& all, const std::string& nam
 
 Results::Results(std::vector<sweep::Result> points, std::map<std::string, Measured> measurements)
     : points_(std::move(points)), measurements_(std::move(measurements)) {
-  const bool first_release = std::ranges::any_of(points_, [](const sweep::Result& result) {
-    return find(result.labels, "stages") != nullptr;
-  });
+  const bool first_release = std::ranges::any_of(
+      points_, [](const sweep::Result& result) { return !result.label("stages").empty(); });
   for (const sweep::Result& result : points_) {
     if (!is_used(result)) continue;
     const Case run = case_of(result);

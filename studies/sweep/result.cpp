@@ -43,6 +43,11 @@ std::string_view name(Status status) {
   return names.at(static_cast<size_t>(status));
 }
 
+std::string_view Result::label(std::string_view key) const {
+  const Field* field = find(labels, key);
+  return field != nullptr ? std::string_view(field->value) : "";
+}
+
 std::optional<double> Result::number(std::string_view figure) const {
   const Field* field = find(figures, figure);
   if (field == nullptr || field->is_text) return std::nullopt;

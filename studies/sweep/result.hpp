@@ -26,6 +26,9 @@ struct Result {
   Fields figures;                // the report's single values, by dotted name, less `scenario`
   bool reused = false;           // from an earlier run
 
+  // Empty if it has no such label.
+  std::string_view label(std::string_view key) const;
+
   // A figure such as "time.latency_s", if the report has it.
   std::optional<double> number(std::string_view figure) const;
 

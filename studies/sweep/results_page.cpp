@@ -33,10 +33,7 @@ struct Done {
   Figures values;
   bool on_front = false;
 
-  std::string label(std::string_view key) const {
-    const Field* field = find(result->labels, key);
-    return field != nullptr ? field->value : "";
-  }
+  std::string label(std::string_view key) const { return std::string(result->label(key)); }
 };
 using Points = std::vector<Done>;
 using Keys = std::vector<std::string>;

@@ -4,6 +4,7 @@
 #include <random>
 #include <stdexcept>
 
+#include "fhemem/support/error.hpp"
 #include "fhemem/sw/driver/runner.hpp"
 #include "fhemem/sw/trace/tracer.hpp"
 #include "interpreter.hpp"
@@ -35,6 +36,16 @@ Parameters chain(int log_n, int limbs, int dnum) {
   settings.q_bits.assign(static_cast<size_t>(limbs), 40);
   settings.q_bits[0] = 60;
   return Parameters(settings);
+}
+
+std::optional<mapper::Mapping> map_if_it_fits(const trace::Program& program,
+                                              const isa::Geometry& geometry,
+                                              const mapper::Options& options) {
+  try {
+    return mapper::map(program, geometry, options);
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
 }
 
 Job::Job(Program traced) : program(std::move(traced)), client(program.parameters, 7) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "fhemem/sw/ckks/client.hpp"
@@ -14,6 +15,11 @@ ckks::Parameters chain(int log_n, int limbs, int dnum);
 // Every kind of operation but those of bootstrapping, on operands drawn from all earlier values.
 trace::Program random_program(const ckks::Parameters& parameters, uint64_t seed, int length);
 trace::Program product(const ckks::Parameters& parameters);
+
+// Empty if the mapper refuses the program.
+std::optional<mapper::Mapping> map_if_it_fits(const trace::Program& program,
+                                              const isa::Geometry& geometry,
+                                              const mapper::Options& options);
 
 // A program, with a client and encrypted inputs.
 struct Job {

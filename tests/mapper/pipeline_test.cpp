@@ -3,7 +3,6 @@
 #include <optional>
 #include <random>
 
-#include "fhemem/support/error.hpp"
 #include "fhemem/sw/mapper/flow/rehearsal.hpp"
 #include "fhemem/sw/trace/tracer.hpp"
 #include "jobs.hpp"
@@ -47,13 +46,9 @@ TEST(Pipeline, NoLiveValueIsOverwrittenWhateverTheArrangement) {
         .plaintexts = pick({0, 1}) == 0 ? "small" : "whole",
         .layout = pick({0, 1}) == 0 ? "spread" : "paper"};
     SCOPED_TRACE(testing::Message() << "trial " << trial);
-    std::optional<Mapping> mapping;
-    try {
-      mapping.emplace(mapper::map(program, geometry, options));
-    } catch (const InputError&) {
-      ++refused;
-      continue;
-    }
+    const std::optional<Mapping> mapping = map_if_it_fits(program, geometry, options);
+    refused += mapping ? 0 : 1;
+    if (!mapping) continue;
     const Arrangement& a = mapping->arrangement();
     BatchUsage usage;
     ASSERT_EQ(check_liveness(*mapping, {a.batch, std::min(a.pipelines, 3U)}, usage), "");

@@ -95,13 +95,9 @@ TEST(Pools, NoLiveValueIsOverwrittenWhateverTheFlow) {
         .plaintexts = pick({0, 1}) == 0 ? "small" : "whole",
         .layout = pick({0, 1}) == 0 ? "spread" : "paper"};
     SCOPED_TRACE(testing::Message() << "trial " << trial);
-    std::optional<Mapping> mapping;
-    try {
-      mapping.emplace(mapper::map(program, geometry, options));
-    } catch (const InputError&) {
-      ++refused;
-      continue;
-    }
+    const std::optional<Mapping> mapping = map_if_it_fits(program, geometry, options);
+    refused += mapping ? 0 : 1;
+    if (!mapping) continue;
     const Arrangement& a = mapping->arrangement();
     BatchUsage usage;
     const uint32_t inputs = std::min(a.batch, 12U);
