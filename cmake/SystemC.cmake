@@ -1,22 +1,146 @@
-# Defines the target fhemem::systemc. It is the SystemC::systemc of a project that has one already,
-# and otherwise the library that pkg-config knows. The installed package uses this file too.
+# Defines the target fhemem::systemc, and says which SystemC it stands for. docs/install.md has the
+# order of the search.
+#
+# The installed package uses this file too. It sets fhemem_BUILT_WITH_SYSTEMC to the version that its
+# libraries need, and fhemem_SYSTEMC_PREFIX to where that was, unless pkg-config found it.
 if(TARGET fhemem::systemc)
   return()
 endif()
-add_library(fhemem::systemc INTERFACE IMPORTED)
-if(TARGET SystemC::systemc)
-  target_link_libraries(fhemem::systemc INTERFACE SystemC::systemc)
-  return()
-endif()
 
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(fhemem_systemc REQUIRED IMPORTED_TARGET systemc)
-target_link_libraries(fhemem::systemc INTERFACE PkgConfig::fhemem_systemc)
+# An installation by `configure` has no CMake package.
+function(fhemem_import_systemc prefix)
+  find_library(fhemem_library systemc PATHS ${prefix} PATH_SUFFIXES lib lib64 lib-linux64 lib-linuxaarch64
+               NO_DEFAULT_PATH NO_CACHE)
+  if(fhemem_library AND EXISTS ${prefix}/include/systemc)
+    add_library(SystemC::systemc UNKNOWN IMPORTED)
+    set_target_properties(SystemC::systemc PROPERTIES IMPORTED_LOCATION ${fhemem_library}
+                          INTERFACE_INCLUDE_DIRECTORIES ${prefix}/include)
+  endif()
+endfunction()
 
-# SystemC links only to code that declares the C++ standard that the library was built with. That
-# standard is part of a symbol's name.
-file(STRINGS "${pkgcfg_lib_fhemem_systemc_systemc}" fhemem_systemc_symbol
-     REGEX "sc_api_version_[0-9_]+cxx[0-9]+L" LIMIT_COUNT 1)
-if(fhemem_systemc_symbol MATCHES "cxx([0-9]+L)")
-  target_compile_definitions(fhemem::systemc INTERFACE SC_CPLUSPLUS=${CMAKE_MATCH_1})
-endif()
+# Defines SystemC::systemc, unless the search is left to pkg-config.
+function(fhemem_look_for_systemc)
+  if(NOT SYSTEMC_HOME AND NOT "$ENV{SYSTEMC_HOME}" STREQUAL "")
+    set(SYSTEMC_HOME "$ENV{SYSTEMC_HOME}" CACHE PATH "Where SystemC is installed" FORCE)
+  endif()
+  if(fhemem_BUILT_WITH_SYSTEMC AND NOT fhemem_SYSTEMC_PREFIX)
+    if(SYSTEMC_HOME OR SystemCLanguage_DIR)
+      message(WARNING "fhemem was built with the SystemC of pkg-config, so it takes that one, and "
+                      "not that of SYSTEMC_HOME or SystemCLanguage_DIR. Build it again to change that.")
+    endif()
+  elseif(SystemCLanguage_DIR)
+    if(NOT EXISTS ${SystemCLanguage_DIR}/SystemCLanguageConfig.cmake)
+      message(FATAL_ERROR "SystemCLanguage_DIR is ${SystemCLanguage_DIR}, which has no "
+                          "SystemCLanguageConfig.cmake. That lies in lib/cmake/SystemCLanguage.")
+    endif()
+    set(home "${SYSTEMC_HOME}")
+    cmake_path(IS_PREFIX home ${SystemCLanguage_DIR} NORMALIZE agree)
+    if(SYSTEMC_HOME AND NOT agree)
+      message(WARNING "SYSTEMC_HOME is ${SYSTEMC_HOME}, but SystemCLanguage_DIR overrules it. "
+                      "-USystemCLanguage_DIR removes that from the cache.")
+    endif()
+    find_package(SystemCLanguage CONFIG REQUIRED)
+  elseif(SYSTEMC_HOME)
+    find_package(SystemCLanguage CONFIG QUIET PATHS ${SYSTEMC_HOME} NO_DEFAULT_PATH)
+    if(NOT TARGET SystemC::systemc)
+      fhemem_import_systemc(${SYSTEMC_HOME})
+    endif()
+    if(NOT TARGET SystemC::systemc)
+      message(FATAL_ERROR "SYSTEMC_HOME is ${SYSTEMC_HOME}, where no SystemC is installed. It "
+                          "must be the folder that has include/systemc.")
+    endif()
+  else()
+    find_package(SystemCLanguage CONFIG QUIET HINTS ${fhemem_SYSTEMC_PREFIX} NO_CMAKE_PACKAGE_REGISTRY)
+    if(NOT TARGET SystemC::systemc AND fhemem_SYSTEMC_PREFIX)
+      fhemem_import_systemc(${fhemem_SYSTEMC_PREFIX})
+    endif()
+  endif()
+endfunction()
+
+# Finds the library among a target and all that it links to. It is known by a symbol whose name has
+# its version and the C++ standard that it was built with.
+function(fhemem_inspect_systemc item)
+  set(pending ${item})
+  while(pending)
+    list(POP_FRONT pending item)
+    if(TARGET ${item})
+      get_target_property(imported ${item} IMPORTED)
+      get_target_property(type ${item} TYPE)
+      get_target_property(links ${item} INTERFACE_LINK_LIBRARIES)
+      if(imported AND NOT type STREQUAL INTERFACE_LIBRARY)
+        get_target_property(location ${item} LOCATION)
+        list(APPEND pending ${location})
+      elseif(NOT type STREQUAL INTERFACE_LIBRARY)  # it has yet to be built
+        get_target_property(standard ${item} CXX_STANDARD)
+        if(NOT standard)
+          set(standard ${CMAKE_CXX_STANDARD_DEFAULT})
+        endif()
+        set(standard ${standard} PARENT_SCOPE)
+        return()
+      elseif(links)
+        list(APPEND pending ${links})
+      endif()
+    elseif(IS_ABSOLUTE ${item} AND EXISTS ${item})
+      file(STRINGS ${item} symbol REGEX "sc_api_version_[0-9_]+cxx[0-9]+L" LIMIT_COUNT 1)
+      if(symbol MATCHES "sc_api_version_([0-9]+)_([0-9]+)_([0-9]+)_cxx[0-9][0-9]([0-9][0-9])")
+        set(version ${CMAKE_MATCH_1}.${CMAKE_MATCH_2}.${CMAKE_MATCH_3} PARENT_SCOPE)
+        set(standard ${CMAKE_MATCH_4} PARENT_SCOPE)
+        set(library ${item} PARENT_SCOPE)
+        return()
+      endif()
+    endif()
+  endwhile()
+endfunction()
+
+function(fhemem_define_systemc)
+  foreach(name version standard library prefix)
+    set(${name} "")
+  endforeach()
+  if(NOT TARGET SystemC::systemc)
+    fhemem_look_for_systemc()
+  endif()
+  if(TARGET SystemC::systemc)
+    set(target SystemC::systemc)
+  else()
+    find_package(PkgConfig REQUIRED)
+    pkg_check_modules(fhemem_systemc QUIET IMPORTED_TARGET systemc)
+    if(NOT fhemem_systemc_FOUND)
+      message(FATAL_ERROR "There is no SystemC. Install Debian's libsystemc-dev, or name another "
+                          "with SYSTEMC_HOME, CMAKE_PREFIX_PATH or SystemCLanguage_DIR.")
+    endif()
+    set(target PkgConfig::fhemem_systemc)
+  endif()
+  add_library(fhemem::systemc INTERFACE IMPORTED)
+  target_link_libraries(fhemem::systemc INTERFACE ${target})
+  fhemem_inspect_systemc(${target})
+
+  # SystemC links only to code that declares the standard that the library was built with.
+  set(cplusplus_11 201103L)
+  set(cplusplus_14 201402L)
+  set(cplusplus_17 201703L)
+  set(cplusplus_20 202002L)
+  set(cplusplus_23 202302L)
+  if(cplusplus_${standard})
+    target_compile_definitions(fhemem::systemc INTERFACE SC_CPLUSPLUS=${cplusplus_${standard}})
+    target_compile_features(fhemem::systemc INTERFACE cxx_std_${standard})
+  endif()
+
+  if(NOT library)
+    message(NOTICE "-- fhemem uses this project's target SystemC::systemc")
+    return()
+  endif()
+  set(found "${version} for C++${standard}")
+  if(fhemem_BUILT_WITH_SYSTEMC AND NOT found STREQUAL fhemem_BUILT_WITH_SYSTEMC)
+    message(FATAL_ERROR "fhemem was built with SystemC ${fhemem_BUILT_WITH_SYSTEMC}, but ${library} "
+                        "is ${found}. Build fhemem again with that one, or through FetchContent.")
+  endif()
+  message(NOTICE "-- fhemem uses SystemC ${found}: ${library}")
+  if(target STREQUAL SystemC::systemc)
+    cmake_path(GET library PARENT_PATH prefix)
+    cmake_path(GET prefix PARENT_PATH prefix)
+  endif()
+  set(fhemem_systemc_found "${found}" PARENT_SCOPE)
+  set(fhemem_systemc_prefix "${prefix}" PARENT_SCOPE)
+endfunction()
+
+fhemem_define_systemc()
