@@ -4,6 +4,7 @@ project(fhemem VERSION 0.1.0 LANGUAGES C CXX
 
 # As a part of another project, it gives only its libraries unless asked for more.
 option(FHEMEM_PROGRAM "Build the fhemem program and its tools" ${PROJECT_IS_TOP_LEVEL})
+option(FHEMEM_SIM "Build fhemem::sim, which the program needs too" ${PROJECT_IS_TOP_LEVEL})
 option(FHEMEM_TESTS "Build the tests; needs the program" ${PROJECT_IS_TOP_LEVEL})
 option(FHEMEM_PACKAGE "Provide the install rules and the .deb" ${PROJECT_IS_TOP_LEVEL})
 option(FHEMEM_BENCH "Build the benchmarks" OFF)
@@ -61,31 +62,43 @@ fhemem_facade(models cxx_std_17 fhemem::models_hbm)
 fhemem_facade(software cxx_std_20 fhemem::sw_runtime)
 target_compile_features(fhemem_host PUBLIC cxx_std_20)
 
-if(FHEMEM_PROGRAM)
-  find_package(Boost 1.81 REQUIRED COMPONENTS json program_options)
+# No time is spent in the layers above those, and they compile much faster so.
+function(fhemem_top_layer dir)
+  fhemem_layer(${dir} SYSTEMC ${ARGN})
+  target_compile_options(fhemem_${dir} PRIVATE $<$<CONFIG:Release>:-O1>
+                         $<$<BOOL:${FHEMEM_SANITIZE}>:-O0>)
+endfunction()
+
+if(FHEMEM_SIM OR FHEMEM_PROGRAM)
+  find_package(Boost 1.81 REQUIRED COMPONENTS json)
   find_package(tomlplusplus REQUIRED)
-  fhemem_layer(sw/verify PUBLIC fhemem::sw_driver PRIVATE fhemem::sw_io Boost::json)
-  fhemem_layer(platform SYSTEMC
-               PUBLIC fhemem::host fhemem::models_hbm fhemem::sw_runtime
-               PRIVATE Boost::json tomlplusplus::tomlplusplus)
+  fhemem_hidden_library(json Boost::json)
+  fhemem_hidden_library(toml tomlplusplus::tomlplusplus)
+  fhemem_top_layer(platform PUBLIC fhemem::host fhemem::models_hbm fhemem::sw_runtime
+                   PRIVATE ${json} ${toml})
   fhemem_embed_scenarios(fhemem_platform)
-  target_compile_definitions(fhemem_platform PUBLIC FHEMEM_VERSION="${PROJECT_VERSION}")
-  fhemem_layer(studies SYSTEMC PUBLIC fhemem::platform PRIVATE Boost::json OpenSSL::Crypto)
-  fhemem_layer(cli SYSTEMC PUBLIC fhemem::studies PRIVATE fhemem::sw_verify Boost::program_options)
-  # No time is spent in these layers, and they compile much faster so.
-  foreach(layer platform studies cli)
-    target_compile_options(fhemem_${layer} PRIVATE $<$<CONFIG:Release>:-O1>
-                           $<$<BOOL:${FHEMEM_SANITIZE}>:-O0>)
-  endforeach()
+  target_compile_definitions(fhemem_platform PUBLIC $<BUILD_INTERFACE:FHEMEM_VERSION="${PROJECT_VERSION}">)
+  fhemem_top_layer(studies PUBLIC fhemem::platform PRIVATE ${json} OpenSSL::Crypto)
+  fhemem_top_layer(sim PUBLIC fhemem::studies)
+endif()
+
+if(FHEMEM_PROGRAM)
+  find_package(Boost 1.81 REQUIRED COMPONENTS program_options)
+  fhemem_layer(sw/verify PUBLIC fhemem::sw_driver PRIVATE fhemem::sw_io Boost::json)
+  fhemem_top_layer(cli PUBLIC fhemem::sim PRIVATE fhemem::sw_verify Boost::program_options)
 
   add_executable(fhemem cli/main.cpp)
   add_executable(fhemem::fhemem ALIAS fhemem)
   target_link_libraries(fhemem PRIVATE fhemem::cli)
+  set_target_properties(fhemem PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)  # for a SystemC of one's own
   fhemem_systemc_program(fhemem)
   fhemem_warnings(fhemem)
 
   add_subdirectory(tools/train_lola)
   add_subdirectory(tools/check_log)
+  # All that is installed.
+  add_custom_target(fhemem_product)
+  add_dependencies(fhemem_product fhemem fhemem-check-log fhemem_c_driver)
 endif()
 
 if(FHEMEM_PACKAGE)

@@ -5,7 +5,7 @@ set -euo pipefail
 
 root=$(dirname "$(readlink -f "$0")")
 "$root/scripts/install-packages" build
-"$root/scripts/build" fhemem
+"$root/scripts/build" fhemem_product
 
 (($# > 0)) || set -- run lola-mnist
 exec "$root/build/fhemem" "$@"

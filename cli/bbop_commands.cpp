@@ -100,8 +100,8 @@ ExitStatus exec_command(const Arguments& arguments, Outputs& outputs) {
   const std::string json = arguments.value("json");
   const bool json_file = check_output_file(json, outputs);
   check_distinct_outputs(arguments);
-  open_command_log(arguments, outputs, scenario);
-  const TraceFile trace(arguments, outputs, scenario);
+  open_command_log(arguments, outputs, scenario.hardware);
+  const TraceFile trace(arguments, outputs, scenario.hardware, scenario.host);
 
   const platform::Execution execution = platform::exec(scenario, program);
   print(json == "-" ? platform::to_json(execution) : platform::summary(execution));

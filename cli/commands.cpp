@@ -9,11 +9,11 @@
 #include "fhemem/cli/sweep_commands.hpp"
 #include "fhemem/platform/machine.hpp"
 #include "fhemem/platform/measure.hpp"
-#include "fhemem/platform/run.hpp"
+#include "fhemem/platform/progress.hpp"
 #include "fhemem/platform/scenario/builtin.hpp"
 #include "fhemem/platform/scenario/keys.hpp"
 #include "fhemem/platform/scenario/resolve.hpp"
-#include "fhemem/studies/html/run_page.hpp"
+#include "fhemem/sim/run.hpp"
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/io/file.hpp"
 #include "fhemem/sw/verify/verify.hpp"
@@ -23,41 +23,37 @@ namespace fhemem::cli {
 namespace {
 
 ExitStatus run_command(const Arguments& arguments, Outputs& outputs) {
-  platform::Scenario scenario =
-      platform::load_scenario(arguments.operands.front(), arguments.overrides);
-  scenario.hardware.threads = threads(arguments);
+  sim::Scenario scenario = load_scenario(arguments);
+  scenario.memory().threads = threads(arguments);
   const std::string json = arguments.value("json");
   const bool json_file = check_output_file(json, outputs);
   const std::string page = arguments.value("html");
   const bool page_file = check_output_file(page, outputs);
   check_distinct_outputs(arguments);
-  open_command_log(arguments, outputs, scenario);
-  const TraceFile trace(arguments, outputs, scenario);
+  open_command_log(arguments, outputs, scenario.memory());
+  const TraceFile trace(arguments, outputs, scenario.memory(), scenario.host());
 
-  const platform::Report report = [&] {
-    platform::Progress progress(stderr);
-    return platform::run(scenario, progress);
-  }();
+  const sim::Report report = sim::run(scenario, {.progress = stderr});
 
   // If either kind of output fails, the other still gives the result of a run that may be long.
   std::exception_ptr failure;
   try {
-    if (json_file) outputs.open(json) << platform::to_json(report);
+    if (json_file) outputs.open(json) << report.json();
     outputs.commit();
     trace.write(outputs);
     outputs.commit();
-    if (page_file) outputs.write(page, html::run_page(report));
+    if (page_file) outputs.write(page, report.html());
   } catch (const InputError&) {
     failure = std::current_exception();
   }
   if (page == "-") {
-    print(html::run_page(report));
+    print(report.html());
   } else {
-    print(json == "-" ? platform::to_json(report) : platform::summary(report));
+    print(json == "-" ? report.json() : report.summary());
   }
   warn(report.warnings);
   if (failure) std::rethrow_exception(failure);
-  return report.check.failed() ? ExitStatus::check_failed : ExitStatus::done;
+  return report.failed() ? ExitStatus::check_failed : ExitStatus::done;
 }
 
 ExitStatus verify_command(const Arguments& arguments, Outputs& outputs) {
@@ -67,7 +63,7 @@ ExitStatus verify_command(const Arguments& arguments, Outputs& outputs) {
     throw InputError("the FIMDRAM cost model has products alone; `fhemem measure` takes it");
   }
   scenario.hardware.threads = threads(arguments);
-  open_command_log(arguments, outputs, scenario);
+  open_command_log(arguments, outputs, scenario.hardware);
 
   size_t total = 0;
   size_t passed = 0;
@@ -111,29 +107,27 @@ ExitStatus measure_command(const Arguments& arguments, Outputs& outputs) {
 }
 
 ExitStatus compile_command(const Arguments& arguments, Outputs& outputs) {
-  platform::Scenario scenario =
-      platform::load_scenario(arguments.operands.front(), arguments.overrides);
+  sim::Scenario scenario = load_scenario(arguments);
   check_distinct_outputs(arguments);
   if (const std::string file = arguments.value("program"); !file.empty()) {
     if (io::lower_case(std::filesystem::path(file).extension().string()) != ".fhe") {
       throw InputError(fmt::format("--program is {}; the name must end in .fhe", file));
     }
     outputs.check(file);
-    const auto workload = workloads::find(scenario.workload.name)
-                              .make(platform::workload_options(scenario), scenario.ckks);
-    workloads::write_program(*workload, file, scenario.hardware.data);
+    const platform::Scenario& resolved = scenario.resolved();
+    const auto workload = workloads::find(resolved.workload.name)
+                              .make(platform::workload_options(resolved), resolved.ckks);
+    workloads::write_program(*workload, file, scenario.memory().data);
   }
-  scenario.hardware.fidelity = hbm::Fidelity::fast;
-  scenario.hardware.data = false;
-  scenario.hardware.fault = hbm::Fault::none;
+  scenario.memory().fidelity = hbm::Fidelity::fast;
+  scenario.memory().data = false;
+  scenario.memory().fault = hbm::Fault::none;
   const std::string bbops = arguments.value("bbops");
   if (bbops == "-") throw InputError("--bbops needs a file; standard output has the stages");
-  const platform::Report report = [&] {
-    platform::Progress progress(stderr);
-    return platform::run(scenario, progress, bbops.empty() ? nullptr : &outputs.open(bbops));
-  }();
+  const sim::Report report = sim::run(
+      scenario, {.progress = stderr, .bbops = bbops.empty() ? nullptr : &outputs.open(bbops)});
   outputs.commit();
-  print(platform::stage_listing(report));
+  print(report.stages());
   warn(report.warnings);
   return ExitStatus::done;
 }
@@ -155,8 +149,7 @@ ExitStatus list_command(const Arguments& /*arguments*/, Outputs& /*outputs*/) {
 }
 
 ExitStatus show_command(const Arguments& arguments, Outputs& /*outputs*/) {
-  print(
-      platform::to_toml(platform::load_scenario(arguments.operands.front(), arguments.overrides)));
+  print(load_scenario(arguments).toml());
   return ExitStatus::done;
 }
 

@@ -62,6 +62,13 @@ Timeline::Options timeline_options(const Arguments& arguments) {
 
 }  // namespace
 
+sim::Scenario load_scenario(const Arguments& arguments) {
+  std::vector<sim::Override> overrides;
+  for (const platform::Assignment& given : arguments.overrides)
+    overrides.emplace_back(given.key + '=' + given.text, given.key_place);
+  return sim::Scenario(arguments.operands.front(), overrides);
+}
+
 uint32_t threads(const Arguments& arguments) {
   constexpr uint32_t most = 256;
   const uint32_t given = arguments.count("threads", most);
@@ -93,17 +100,18 @@ void check_distinct_outputs(const Arguments& arguments) {
   }
 }
 
-void open_command_log(const Arguments& arguments, Outputs& outputs, platform::Scenario& scenario) {
+void open_command_log(const Arguments& arguments, Outputs& outputs, hbm::Config& memory) {
   const std::string path = arguments.value("command-log");
   if (path.empty()) return;
   if (path == "-") throw InputError("--command-log needs a file; standard output has the results");
-  if (scenario.hardware.fidelity != hbm::Fidelity::cycle) {
+  if (memory.fidelity != hbm::Fidelity::cycle) {
     throw InputError("--command-log needs --fidelity cycle; at `fast` no single command is issued");
   }
-  scenario.hardware.command_log = &outputs.open(path);
+  memory.command_log = &outputs.open(path);
 }
 
-TraceFile::TraceFile(const Arguments& arguments, Outputs& outputs, platform::Scenario& scenario)
+TraceFile::TraceFile(const Arguments& arguments, Outputs& outputs, hbm::Config& memory,
+                     host::Config& host)
     : path_(arguments.value("trace")) {
   if (path_.empty()) {
     for (const char* flag : {"trace-filter", "trace-window"}) {
@@ -120,7 +128,7 @@ TraceFile::TraceFile(const Arguments& arguments, Outputs& outputs, platform::Sce
   }
   outputs.check(path_);
   timeline_ = std::make_unique<Timeline>(timeline_options(arguments));
-  scenario.hardware.timeline = scenario.host.timeline = timeline_.get();
+  memory.timeline = host.timeline = timeline_.get();
 }
 
 void TraceFile::write(Outputs& outputs) const {

@@ -4,11 +4,14 @@
 
 #include "fhemem/cli/arguments.hpp"
 #include "fhemem/cli/outputs.hpp"
-#include "fhemem/platform/scenario/scenario.hpp"
+#include "fhemem/sim/scenario.hpp"
 #include "fhemem/support/timeline.hpp"
 
 // The flags that the commands which simulate have in common.
 namespace fhemem::cli {
+
+// Of the first operand, with the overrides.
+sim::Scenario load_scenario(const Arguments& arguments);
 
 uint32_t threads(const Arguments& arguments);
 
@@ -19,13 +22,13 @@ bool check_output_file(const std::string& path, Outputs& outputs);
 // Throws an InputError if two flags name one output file, or if one names the command's operand.
 void check_distinct_outputs(const Arguments& arguments);
 
-void open_command_log(const Arguments& arguments, Outputs& outputs, platform::Scenario& scenario);
+void open_command_log(const Arguments& arguments, Outputs& outputs, hbm::Config& memory);
 
 // --trace, with its filter and its window.
 class TraceFile {
  public:
-  // Gives the scenario's machine a timeline, if one is asked for.
-  TraceFile(const Arguments& arguments, Outputs& outputs, platform::Scenario& scenario);
+  // Gives the machine a timeline, if one is asked for.
+  TraceFile(const Arguments& arguments, Outputs& outputs, hbm::Config& memory, host::Config& host);
 
   // Leaves the file open, for Outputs::commit().
   void write(Outputs& outputs) const;

@@ -50,3 +50,16 @@ function(fhemem_facade name standard layer)
   target_link_libraries(fhemem_${name} INTERFACE ${layer})
   target_compile_features(fhemem_${name} INTERFACE ${standard})
 endfunction()
+
+# fhemem_hidden_library(VARIABLE TARGET)
+#
+# Gives what to link to for a library that no installed header names. The installed package has its
+# file, and so need not look for packages that a user of the other targets may lack.
+function(fhemem_hidden_library variable target)
+  get_target_property(type ${target} TYPE)
+  set(file "")
+  if(NOT type STREQUAL INTERFACE_LIBRARY)
+    get_target_property(file ${target} LOCATION)
+  endif()
+  set(${variable} $<BUILD_INTERFACE:${target}> $<INSTALL_INTERFACE:${file}> PARENT_SCOPE)
+endfunction()

@@ -3,10 +3,12 @@
 set(fhemem_model_headers
     isa/adder.hpp
     isa/bbop.hpp
+    isa/description.hpp
     isa/geometry.hpp
     isa/link_config.hpp
     isa/opcodes.hpp
     isa/registers.hpp
+    isa/window.hpp
     models/hbm/bbop_cost.hpp
     models/hbm/config.hpp
     models/hbm/counters.hpp
@@ -28,3 +30,4 @@ set(fhemem_other_headers
     sw/programs/tracing.hpp
     sw/runtime/execute.hpp
     sw/runtime/job.hpp)
+set(fhemem_sim_headers sim/meter.hpp sim/report.hpp sim/run.hpp sim/scenario.hpp)

@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "fhemem/host/pace.hpp"
 #include "fhemem/host/payload.hpp"
 #include "fhemem/host/time.hpp"
+#include "fhemem/isa/enquiry.hpp"
 #include "fhemem/isa/registers.hpp"
 #include "fhemem/support/error.hpp"
 
@@ -25,8 +27,7 @@ Cpu::Cpu(const sc_core::sc_module_name& name, const Config& config, Ram& ram,
       ram_(ram),
       ring_engine_(ring_engine),
       software_(std::move(software)),
-      issue_cost_(nanoseconds(config.submission == Submission::ring ? config.ring_write_ns
-                                                                    : config.bbop_issue_ns)),
+      issue_cost_(nanoseconds(issue_ns(config))),
       register_cost_(nanoseconds(config.register_access_ns)),
       interrupt_latency_(nanoseconds(config.interrupt_latency_ns)),
       poll_interval_(nanoseconds(config.poll_interval_ns)),
@@ -74,6 +75,7 @@ std::string Cpu::waiting_for() const {
 }
 
 void Cpu::run() {
+  quantum_ = tlm::tlm_global_quantum::instance().get();
   try {
     software_(*this);
     ring_doorbells();
@@ -90,7 +92,19 @@ void Cpu::run() {
 
 void Cpu::synchronise() {
   after(offset_);
+  writes_ahead_ = 0;
   wait(std::exchange(offset_, sc_core::SC_ZERO_TIME));
+}
+
+std::optional<isa::Description> Cpu::memory_description() {
+  uint64_t id = 0;
+  isa::Enquiry enquiry;
+  prepare(payload_, tlm::TLM_READ_COMMAND, memory_base + isa::reg::id, &id, sizeof id);
+  payload_.set_extension(&enquiry);
+  socket->transport_dbg(payload_);
+  payload_.clear_extension(&enquiry);
+  if (enquiry.answer) enquiry.answer->post_ns = post_ns(config_);
+  return std::move(enquiry.answer);
 }
 
 uint64_t Cpu::read_register(uint64_t address) {

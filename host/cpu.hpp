@@ -15,6 +15,7 @@
 #include "fhemem/host/ledger.hpp"
 #include "fhemem/host/ram.hpp"
 #include "fhemem/host/ring_engine.hpp"
+#include "fhemem/host/timekeeper.hpp"
 #include "fhemem/sw/driver/host_interface.hpp"
 
 namespace fhemem::host {
@@ -24,20 +25,19 @@ using Software = std::function<void(driver::HostInterface&)>;
 // Runs software natively in a thread process. Its accesses take simulated time, and its own
 // computation takes none.
 //
-// The CPU runs ahead of the kernel by an offset of its own, with no quantum. It lets the kernel
-// catch up at register accesses and interrupts, and when a target makes it wait.
-class Cpu : public sc_core::sc_module, private driver::HostInterface {
+// The CPU runs ahead of the kernel by an offset of its own. It lets the kernel catch up at register
+// accesses and interrupts, when a target makes it wait, and between bbops when it is far ahead.
+class Cpu : public sc_core::sc_module, public driver::HostInterface, public Timekeeper {
  public:
   tlm_utils::simple_initiator_socket<Cpu, bus_bits> socket{"socket"};
   sc_core::sc_in<bool> memory_irq{"memory_irq"};
   sc_core::sc_in<bool> dma_irq{"dma_irq"};
 
-  SC_HAS_PROCESS(Cpu);
+  using SC_CURRENT_USER_MODULE = Cpu;
   Cpu(const sc_core::sc_module_name& name, const Config& config, Ram& ram, RingEngine& ring_engine,
       Software software);
 
-  // The time as the software sees it.
-  sc_core::sc_time now() const;
+  sc_core::sc_time now() const override;
 
   // Whether the software has returned or thrown.
   bool finished() const { return finished_; }
@@ -48,7 +48,7 @@ class Cpu : public sc_core::sc_module, private driver::HostInterface {
   // What unfinished software waits for, such as "the memory's interrupt".
   std::string waiting_for() const;
 
-  TimeSpent time_spent() const { return ledger_.totals(); }
+  TimeSpent time_spent() const override { return ledger_.totals(); }
 
  private:
   enum class Activity : uint8_t { start, register_access, post, ring, dma, interrupt, poll };
@@ -85,6 +85,7 @@ class Cpu : public sc_core::sc_module, private driver::HostInterface {
   void dma_read(const driver::DmaRegion& from, std::span<uint64_t> words) override;
   void wait_for_interrupt() override;
   uint64_t wait_for_status() override;
+  std::optional<isa::Description> memory_description() override;
 
   void run();
   void synchronise();
@@ -113,6 +114,8 @@ class Cpu : public sc_core::sc_module, private driver::HostInterface {
   sc_core::sc_time bus_latency_;
 
   sc_core::sc_time offset_;
+  sc_core::sc_time quantum_;   // TLM's global one; 0 for none
+  uint32_t writes_ahead_ = 0;  // to queues, since it last let the kernel catch up
   tlm::tlm_generic_payload payload_;
   std::vector<PostedWrite> posted_;  // the latest, in turn
   size_t oldest_posted_ = 0;

@@ -13,6 +13,10 @@ using sc_core::sc_time;
 namespace reg = isa::reg;
 
 bool Cpu::post(uint64_t address, const isa::EncodedBbop& bbop) {
+  // The bus and the memory keep a record of all that lies ahead of the kernel's time.
+  constexpr uint32_t most_writes_ahead = 4096;
+  if (writes_ahead_ == most_writes_ahead || (quantum_.value() != 0 && offset_ >= quantum_))
+    synchronise();
   const uint64_t offset = address - reg::controller(0) - reg::queue;
   const bool has_ring = config_.submission == Submission::ring && offset % reg::block_bytes == 0 &&
                         address >= reg::controller(0) && address < reg::space_bytes;
@@ -22,6 +26,7 @@ bool Cpu::post(uint64_t address, const isa::EncodedBbop& bbop) {
 }
 
 bool Cpu::write_to_queue(uint64_t address, const isa::EncodedBbop& bbop) {
+  ++writes_ahead_;
   activity_ = Activity::post;
   address_ = address;
   PostedWrite& slot = posted_[oldest_posted_];

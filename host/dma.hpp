@@ -24,7 +24,7 @@ class Dma : public sc_core::sc_module {
   tlm_utils::simple_initiator_socket<Dma, bus_bits> socket{"socket"};
   sc_core::sc_out<bool> irq{"irq"};
 
-  SC_HAS_PROCESS(Dma);
+  using SC_CURRENT_USER_MODULE = Dma;
   Dma(const sc_core::sc_module_name& name, const Config& config);
 
  private:

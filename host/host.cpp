@@ -2,6 +2,7 @@
 
 #include "fhemem/host/parts.hpp"
 #include "fhemem/isa/registers.hpp"
+#include "fhemem/isa/window.hpp"
 
 namespace fhemem::host {
 
@@ -25,6 +26,7 @@ Parts::Parts(const Config& config, Software software)
 
 void Parts::attach_memory(const AnyTarget& socket, sc_core::sc_out<bool>& irq) {
   bus.attach(socket, memory_base, isa::reg::space_bytes);
+  bus.pass_on(isa::Window::base, isa::Window::space_bytes, memory_base);
   irq.bind(memory_irq);
 }
 

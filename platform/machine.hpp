@@ -7,6 +7,10 @@
 #include "fhemem/platform/scenario/scenario.hpp"
 #include "fhemem/sw/driver/host_interface.hpp"
 
+namespace fhemem::hbm {
+class MemoryEndpoint;
+}
+
 namespace fhemem::platform {
 
 // What a step of the software took.
@@ -17,7 +21,7 @@ struct Measured {
   std::map<std::string, double> critical_path{};  // the seconds by cause, if it was followed
 };
 
-// The host and the memory system, wired together, as software and its observer see them.
+// A host and its memory, as software and its observer see them.
 class Machine {
  public:
   virtual driver::HostInterface& host() = 0;
@@ -43,16 +47,12 @@ class Machine {
 
 using Software = std::function<void(Machine&)>;
 
-// Software for a second machine, which runs first.
-struct Rehearsal {
-  Scenario scenario;
-  Software software;
-};
+// Runs `software` in the calling thread of SystemC, on a host that is wired to this memory.
+void run_on(driver::HostInterface& host, hbm::MemoryEndpoint& memory, const Software& software);
 
 // Builds the scenario's machine and runs `software` on its CPU to the end. Throws what the software
 // throws, and a PlatformError for a deadlock or an error in a model. SystemC elaborates once, so a
 // process can call this once.
-void simulate(const Scenario& scenario, const Software& software,
-              const Rehearsal* rehearsal = nullptr);
+void simulate(const Scenario& scenario, const Software& software);
 
 }  // namespace fhemem::platform

@@ -34,7 +34,9 @@ bool is_terminal(std::FILE* stream) {
   return isatty(fileno(stream)) != 0 && (kind == nullptr || std::string_view(kind) != "dumb");
 }
 
-Progress::Progress(std::FILE* stream) : stream_(stream), thread_([this] { draw_until_done(); }) {}
+Progress::Progress(std::FILE* stream) : stream_(stream) {
+  if (stream != nullptr) thread_ = std::thread([this] { draw_until_done(); });
+}
 
 Progress::~Progress() {
   {
@@ -42,7 +44,7 @@ Progress::~Progress() {
     done_ = true;
   }
   wake_.notify_one();
-  thread_.join();
+  if (thread_.joinable()) thread_.join();
 }
 
 void Progress::begin(std::string phase) {

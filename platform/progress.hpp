@@ -21,7 +21,7 @@ class Progress {
     double elapsed_s = 0;  // in this phase
   };
 
-  explicit Progress(std::FILE* stream);
+  explicit Progress(std::FILE* stream);  // with none, it shows nothing
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   ~Progress();

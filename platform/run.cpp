@@ -32,18 +32,6 @@ uint64_t peak_rss_bytes() {
   return static_cast<uint64_t>(usage.ru_maxrss) * 1024;
 }
 
-void write_bbops(const mapper::Mapping& mapping, std::ostream& out) {
-  if (mapping.geometry().boundless)
-    throw InputError("a bbop file cannot name the rows of hardware.unbuildable.boundless_banks");
-  const auto write = [&](const isa::EncodedBbop& bytes) {
-    out.write(reinterpret_cast<const char*>(bytes.data()), std::ssize(bytes));
-  };
-  write(isa::bbop_file_header(mapping.geometry()));
-  mapper::Batch(mapping).emit({[&](std::span<const isa::Bbop> bbops) {
-    for (const isa::Bbop& bbop : bbops) write(isa::encode(bbop));
-  }});
-}
-
 // About what an evaluation writes for the first time: the unit's slots, as far as it has work.
 uint64_t working_bytes(const mapper::Mapping& mapping) {
   const mapper::Plan& plan = mapping.plan();
@@ -100,55 +88,65 @@ uint32_t pipelines_with_data(const Scenario& scenario, const mapper::Arrangement
   return std::max(3U, arrangement.island() + 1);
 }
 
+runtime::Compiled compile(const Scenario& scenario, Progress& progress) {
+  progress.begin("Compiling");
+  return runtime::Compiled({scenario.workload.name, workload_options(scenario), scenario.ckks,
+                            scenario.hardware.geometry, mapper_options(scenario), scenario.replay});
+}
+
 }  // namespace
 
-Report run(const Scenario& scenario, Progress& progress, std::ostream* bbop_file) {
-  const Clock::time_point start = Clock::now();
-  Report report;
-  report.scenario = scenario;
+Run::Run(const Scenario& scenario, Progress& progress)
+    : progress_(progress),
+      compiled_(compile(scenario, progress)),
+      sample_(choose_sample(scenario, compiled_.mapping)) {
+  report_.scenario = scenario;
+  const ckks::Parameters& parameters = compiled_.program().parameters;
+  report_.parameters = {parameters.q().size(), parameters.p().size(), parameters.log_pq(),
+                        parameters.security()};
+  report_.ops = trace::count_ops(compiled_.program());
+  if (!scenario.hardware.data) return;
+  progress.begin("Reading inputs");
+  owner_ = std::make_unique<runtime::Owner>(*compiled_.workload, scenario.seed,
+                                            scenario.hardware.threads);
+  report_.notes = owner_->dataset().notes;
+}
 
-  progress.begin("Compiling");
-  const runtime::Compiled compiled({scenario.workload.name, workload_options(scenario),
-                                    scenario.ckks, scenario.hardware.geometry,
-                                    mapper_options(scenario), scenario.replay});
-  const mapper::Mapping& mapping = compiled.mapping;
-  const trace::Program& program = compiled.program();
-  const ckks::Parameters& parameters = program.parameters;
-  report.parameters = {parameters.q().size(), parameters.p().size(), parameters.log_pq(),
-                       parameters.security()};
-  report.ops = trace::count_ops(program);
-
-  std::unique_ptr<runtime::Owner> owner;
-  if (scenario.hardware.data) {
-    progress.begin("Reading inputs");
-    owner = std::make_unique<runtime::Owner>(*compiled.workload, scenario.seed,
-                                             scenario.hardware.threads);
-    report.notes = owner->dataset().notes;
-  }
-
-  if (bbop_file != nullptr) write_bbops(mapping, *bbop_file);
-
-  const Sample sample = choose_sample(scenario, mapping);
-  const Rehearsal rehearsal{sample.machine(scenario), [&](Machine& machine) {
-                              report.steady =
-                                  measure_steady(scenario, mapping, sample, machine, progress);
-                            }};
-  runtime::Evaluated result;
-  const Software evaluation = [&](Machine& machine) {
-    Timer timer(machine, mapping, progress, report);
-    result =
-        runtime::evaluate(compiled, machine.host(), owner.get(), timer,
-                          {scenario.replay, pipelines_with_data(scenario, mapping.arrangement())});
+void Run::write_bbops(std::ostream& out) const {
+  const mapper::Mapping& mapping = compiled_.mapping;
+  if (mapping.geometry().boundless)
+    throw InputError("a bbop file cannot name the rows of hardware.unbuildable.boundless_banks");
+  const auto write = [&](const isa::EncodedBbop& bytes) {
+    out.write(reinterpret_cast<const char*>(bytes.data()), std::ssize(bytes));
   };
-  simulate(scenario, evaluation, &rehearsal);
+  write(isa::bbop_file_header(mapping.geometry()));
+  mapper::Batch(mapping).emit({[&](std::span<const isa::Bbop> bbops) {
+    for (const isa::Bbop& bbop : bbops) write(isa::encode(bbop));
+  }});
+}
 
-  report.check = std::move(result.check);
-  report.mapping = describe(mapping, scenario, report.steady.usage, result.alone);
-  report.limits = find_limits(scenario, mapping, report.steady);
-  report.warnings = run_warnings(scenario, {&report.alone, &report.steady, &mapping});
-  report.host.wall_s = seconds_since(start);
-  report.host.peak_rss_bytes = peak_rss_bytes();
-  return report;
+void Run::evaluate(Machine& machine) {
+  const Scenario& scenario = report_.scenario;
+  Timer timer(machine, compiled_.mapping, progress_, report_);
+  runtime::Evaluated result = runtime::evaluate(
+      compiled_, machine.host(), owner_.get(), timer,
+      {scenario.replay, pipelines_with_data(scenario, compiled_.mapping.arrangement())});
+  report_.check = std::move(result.check);
+  usage_alone_ = std::move(result.alone);
+  owner_.reset();
+  progress_.begin("");
+}
+
+void Run::run_full(Machine& machine) {
+  const Scenario& scenario = report_.scenario;
+  const mapper::Mapping& mapping = compiled_.mapping;
+  report_.steady = measure_steady(scenario, mapping, sample_, machine, progress_);
+  report_.mapping = describe(mapping, scenario, report_.steady.usage, usage_alone_);
+  report_.limits = find_limits(scenario, mapping, report_.steady);
+  report_.warnings = run_warnings(scenario, {&report_.alone, &report_.steady, &mapping});
+  report_.host.wall_s = seconds_since(start_);
+  report_.host.peak_rss_bytes = peak_rss_bytes();
+  progress_.begin("");
 }
 
 }  // namespace fhemem::platform

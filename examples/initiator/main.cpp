@@ -35,7 +35,7 @@ class Processor : public sc_core::sc_module {
   sc_core::sc_in<bool> irq{"irq"};
   size_t right_words = 0;
 
-  SC_HAS_PROCESS(Processor);
+  using SC_CURRENT_USER_MODULE = Processor;
   explicit Processor(const sc_core::sc_module_name& name) : sc_module(name) { SC_THREAD(run); }
 
  private:

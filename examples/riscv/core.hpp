@@ -19,7 +19,7 @@ class Core : public sc_core::sc_module {
   sc_core::sc_in<bool> irq{"irq"};
 
   // The RAM starts with the firmware, and its size is a multiple of 4 KiB.
-  SC_HAS_PROCESS(Core);
+  using SC_CURRENT_USER_MODULE = Core;
   Core(const sc_core::sc_module_name& name, std::vector<unsigned char>& ram);
 
   // What the firmware's main() returned. It throws if the firmware has failed or not ended.

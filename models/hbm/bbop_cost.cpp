@@ -7,6 +7,7 @@
 
 #include "fhemem/models/hbm/micro/custom.hpp"
 #include "fhemem/models/hbm/timing/shape_cache.hpp"
+#include "fhemem/models/hbm/timing/shared_cost.hpp"
 #include "fhemem/models/hbm/timing/solo.hpp"
 #include "fhemem/support/error.hpp"
 
@@ -68,6 +69,22 @@ std::vector<int64_t> phase_cycles(Config config, const isa::Bbop& bbop) {
   std::vector<int64_t> cycles(shape.phase_count);
   for (size_t phase = 0; phase < cycles.size(); ++phase) cycles[phase] = shape.phases[phase].cycles;
   return cycles;
+}
+
+isa::Description describe(const Config& config) {
+  isa::Description description{
+      .links = config.links,
+      .clock_mhz = config.clock_mhz,
+      .queue_depth = config.queue_depth,
+      .key_expander = config.key_expander,
+      .spreads_limbs = config.pim == Pim::fhemem,  // the other designs have no cost model for that
+      .phase_cycles = [config](const isa::Bbop& bbop) { return phase_cycles(config, bbop); }};
+  if (commands_contend(config)) {
+    description.shared_cycles = [config](const isa::Bbop& bbop) {
+      return shared_cycles(config, bbop);
+    };
+  }
+  return description;
 }
 
 std::string micro_program_listing(Config config, const isa::Bbop& bbop) {

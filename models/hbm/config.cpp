@@ -30,6 +30,11 @@ void require_power_of_two(std::string_view what, uint32_t value, std::string_vie
 void require_time_between_refreshes(const Config& config) {
   const Timings t(config);
   const Cycle needed = t.least_refresh_interval(32 * std::max(t.rrd, t.faw));
+  if (t.stagger != 0 && t.rrd + t.rrefd >= t.stagger) {
+    throw InputError(
+        "tRRD and tRREFD together leave no time for an activation between the refreshes of two "
+        "banks, which are an eighth of tREFI apart");
+  }
   if (!t.refresh || t.refi >= needed) return;
   throw InputError(fmt::format(
       "tREFI is {} ns, which leaves no time to use a row between two refreshes; with the other "
@@ -71,20 +76,50 @@ void validate_unbuildable(const Config& config) {
   }
 }
 
+void validate_partitions(const Config& config) {
+  const isa::Geometry& g = config.geometry;
+  if (g.boundless && !config.partitions.empty())
+    throw InputError("a memory with boundless banks cannot have partitions");
+  std::vector<bool> taken(g.channels());
+  for (size_t i = 0; i < config.partitions.size(); ++i) {
+    const auto [first, count] = config.partitions[i];
+    const auto refuse = [&](std::string_view cause) {
+      const Partition& given = config.partitions[i];
+      throw InputError(fmt::format("partition {} has {} channels from channel {} on, {}", i,
+                                   given.channels, given.first_channel, cause));
+    };
+    if (count == 0) refuse("and needs at least one");
+    if (uint64_t{first} + count > g.channels())
+      refuse(fmt::format("but the memory has only {}", g.channels()));
+    const uint32_t offset = first % g.channels_per_stack;
+    if (offset + count > g.channels_per_stack &&
+        (offset != 0 || count % g.channels_per_stack != 0)) {
+      refuse(fmt::format("but must lie in one stack of {} channels, or be whole stacks",
+                         g.channels_per_stack));
+    }
+    for (uint32_t channel = first; channel < first + count; ++channel) {
+      if (taken[channel]) refuse(fmt::format("but an earlier one has channel {}", channel));
+      taken[channel] = true;
+    }
+  }
+}
+
 }  // namespace
 
 void validate(const Config& config) {
   isa::validate(config.geometry);
   require_range("the clock in MHz", config.clock_mhz, 1, 1e4);
   require_range("the queue depth", config.queue_depth, 1, 1 << 16);
+  require_range("the depth of the queue of accesses", config.access_queue_depth, 1, 1024);
   require_range("the switch set-up in cycles", config.switch_setup_cycles, 0, 1e6);
   require_range("the number of threads", config.threads, 1, 4096);
 
   const DramTiming& d = config.dram;
   const LinkConfig& l = config.links;
-  for (const double ns : {d.rrd_ns, d.ras_ns, d.rp_ns, d.faw_ns, d.rcd_read_ns, d.rcd_write_ns,
-                          d.cl_ns, d.cwl_ns, d.ccd_short_ns, d.ccd_long_ns, d.wr_ns, d.rtp_ns,
-                          d.wtr_short_ns, d.wtr_long_ns, d.rfc_ns, d.refi_ns}) {
+  for (const double ns : {d.rrd_ns,       d.ras_ns, d.rp_ns,        d.faw_ns,       d.rcd_read_ns,
+                          d.rcd_write_ns, d.cl_ns,  d.cwl_ns,       d.ccd_short_ns, d.ccd_long_ns,
+                          d.wr_ns,        d.rtp_ns, d.wtr_short_ns, d.wtr_long_ns,  d.rfc_ns,
+                          d.refi_ns,      d.rc_ns,  d.rrd_long_ns,  d.rfc_bank_ns,  d.rrefd_ns}) {
     require_range("a timing in ns", ns, 0, 1e9);
   }
   require_range("the aspect ratio's exponent", d.aspect_ratio_exponent, -4, 4);
@@ -101,6 +136,7 @@ void validate(const Config& config) {
   require_time_between_refreshes(config);
   validate_baseline(config);
   validate_unbuildable(config);
+  validate_partitions(config);
   validate_custom_bbops(config);
 
   const bool cycle = config.fidelity == Fidelity::cycle;

@@ -64,6 +64,21 @@ struct DramTiming {
   // tRAS, tRP, tRCD and tWR follow the bitline's length, and are multiplied by the aspect ratio to
   // this power. The paper gives half the row cycle at ARx4.
   double aspect_ratio_exponent = -0.5;
+
+  double rc_ns = 0;        // it follows the bitline too; 0 leaves it to tRAS + tRP
+  double rrd_long_ns = 4;  // between the ordinary activations of a bank group
+  // The banks of a pseudo-channel refresh in turn, each for rfc_bank_ns. No ordinary activation
+  // follows the start of such a refresh within rrefd_ns.
+  bool per_bank_refresh = false;
+  double rfc_bank_ns = 160;
+  double rrefd_ns = 8;
+};
+
+// Channels that have a socket, registers and an interrupt line of their own, behind which they look
+// like a whole memory. They must lie in one stack, or be whole stacks.
+struct Partition {
+  uint32_t first_channel = 0;
+  uint32_t channels = 1;
 };
 
 using interconnect::LinkConfig;
@@ -74,7 +89,7 @@ struct Config {
   DramTiming dram;
   LinkConfig links;
   uint32_t switch_setup_cycles = 16;  // the paper's upper bound
-  uint32_t queue_depth = 1024;        // requests that a memory controller holds (assumed)
+  uint32_t queue_depth = 1024;        // bbops that a memory controller holds (assumed)
 
   // The `paper` assumptions. `strict` has ActivationLimit::subarray, a shared bus, and the last two
   // settings below.
@@ -91,10 +106,13 @@ struct Config {
   std::ostream* command_log = nullptr;  // receives every command at `cycle` fidelity
   Timeline* timeline = nullptr;         // receives the work of controllers, banks and links
   std::vector<CustomBbop> custom_bbops{};
-  CriticalPath* critical_path = nullptr;  // for the command line's reports; leave it null
+  CriticalPath* critical_path = nullptr;  // unused; leave it null
   bool key_expander = false;              // each bank has a generator of uniform limbs
   bool channel_command_bus = false;       // a shared bus serves both pseudo-channels of a channel
   bool burst_rules = false;  // moves over the channel IO obey tCCD_L and the bus's turnaround
+  uint32_t access_queue_depth =
+      32;  // reads, and as many writes, that a pseudo-channel chooses from
+  std::vector<Partition> partitions{};
 };
 
 // Throws an InputError if the settings are out of range or contradict each other.

@@ -14,19 +14,35 @@ namespace fhemem::hbm {
 using sc_core::sc_time;
 namespace reg = isa::reg;
 
+namespace {
+
+Access access_of(const Payload& payload) {
+  return {payload.get_address(),
+          {payload.get_data_ptr(), payload.get_data_length()},
+          payload.is_write(),
+          {payload.get_byte_enable_ptr(), payload.get_byte_enable_length()}};
+}
+
+}  // namespace
+
 MemoryController::MemoryController(const sc_core::sc_module_name& name, const Machine& machine,
                                    uint32_t channel, const Clock& clock, RaiseInterrupt raise)
     : sc_module(name),
       config_(machine.config),
+      view_(machine.view),
       channel_(channel),
       clock_(clock),
       raise_(std::move(raise)),
       logic_(machine, channel, *this) {
   host.register_b_transport(this, &MemoryController::on_host);
+  host.register_nb_transport_fw(this, &MemoryController::on_request);
   host.register_transport_dbg(this, &MemoryController::on_debug);
   messages_in.register_b_transport(this, &MemoryController::on_message);
   SC_METHOD(on_wake);
   sensitive << wake_;
+  dont_initialize();
+  SC_METHOD(on_work_ended);
+  sensitive << work_ends_;
   dont_initialize();
 }
 
@@ -39,13 +55,23 @@ void MemoryController::wait_until(Condition condition) {
   }
 }
 
-Cycle MemoryController::wait_for_room() {
-  wait_until([this] { return logic_.has_room(); });
-  return logic_.entry_time(now());
+void MemoryController::wait_for_room(uint64_t address, bool write) {
+  wait_until([&] { return logic_.has_room_to_queue(address, write); });
 }
 
+// Work whose end is known needs no event. But a simulation must not run out of events before it.
 void MemoryController::report_progress() {
   if (waiters_ != 0) progress_.notify();
+  const Cycle end = logic_.busy_until();
+  if (watching_ || end == watched_end_ || !clock_.reaches(end)) return;
+  work_ends_.notify(clock_.delay_until(watched_end_ = end));
+  watching_ = true;
+}
+
+void MemoryController::on_work_ended() {
+  watching_ = false;
+  work_ended_();
+  report_progress();
 }
 
 void MemoryController::on_wake() {
@@ -59,7 +85,7 @@ void MemoryController::on_message(Payload& payload, sc_time& delay) {
   report_progress();
 }
 
-void MemoryController::on_host(Payload& payload, sc_time& delay) {
+void MemoryController::on_host(int /*initiator*/, Payload& payload, sc_time& delay) {
   if (payload.get_address() < reg::base) {
     access_storage(payload, delay);
   } else {
@@ -69,16 +95,34 @@ void MemoryController::on_host(Payload& payload, sc_time& delay) {
 }
 
 void MemoryController::access_storage(Payload& payload, sc_time& delay) {
-  Access access{payload.get_address(),
-                {payload.get_data_ptr(), payload.get_data_length()},
-                payload.is_write(),
-                {payload.get_byte_enable_ptr(), payload.get_byte_enable_length()}};
+  Access access = access_of(payload);
   const Cycle arrival = clock_.cycle(delay);
-  wait_until([this] { return logic_.has_room(); });
+  wait_until([this] { return logic_.takes_accesses(); });
   logic_.submit(access, arrival);
   wait_until([&] { return access.done; });
   delay = clock_.delay_until(access.end);
   respond(payload, true);
+}
+
+tlm::tlm_sync_enum MemoryController::on_request(int initiator, Payload& payload,
+                                                tlm::tlm_phase& /*phase*/, sc_time& delay) {
+  if (spare_.empty()) spare_.push_back(&queued_.emplace_back());
+  Queued& access = *spare_.back();
+  spare_.pop_back();
+  access = {access_of(payload), &payload, initiator};
+  access.queued = true;
+  logic_.submit(access, clock_.cycle(delay));
+  report_progress();
+  return tlm::TLM_ACCEPTED;
+}
+
+void MemoryController::answer(Access& queued) {
+  auto& access = static_cast<Queued&>(queued);
+  spare_.push_back(&access);
+  respond(*access.payload, true);
+  tlm::tlm_phase phase = tlm::BEGIN_RESP;
+  sc_time delay = clock_.delay_until(access.end);
+  host[access.initiator]->nb_transport_bw(*access.payload, phase, delay);
 }
 
 tlm::tlm_response_status MemoryController::access_register(Payload& payload, sc_time& delay) {
@@ -118,13 +162,13 @@ std::optional<uint64_t> MemoryController::register_value(uint64_t address, Cycle
   }
 }
 
-unsigned MemoryController::on_debug(Payload& payload) {
+unsigned MemoryController::on_debug(int /*initiator*/, Payload& payload) {
   return peek(payload, register_value(payload.get_address(), now()));
 }
 
-tlm::tlm_response_status MemoryController::enqueue(const isa::Bbop& bbop, sc_time& delay) {
+tlm::tlm_response_status MemoryController::enqueue(isa::Bbop bbop, sc_time& delay) {
   const Cycle arrival = clock_.cycle(delay);
-  if (const isa::BbopError error = check(config_, bbop, channel_); error != isa::BbopError::none) {
+  if (const isa::BbopError error = view_.translate(bbop, channel_); error != isa::BbopError::none) {
     raise_error(error, arrival);
     return tlm::TLM_GENERIC_ERROR_RESPONSE;
   }

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <tlm_utils/multi_passthrough_target_socket.h>
+
+#include <deque>
 #include <functional>
 #include <optional>
 
@@ -13,7 +16,9 @@ namespace fhemem::hbm {
 class MemoryController : public sc_core::sc_module, private Wiring {
  public:
   // Its register block, and its banks' storage within one subarray, at their system addresses.
-  Target<MemoryController> host{"host"};
+  // A partition's socket reaches it beside the machine's. nb_transport has only BEGIN_REQ and
+  // BEGIN_RESP, takes only storage, and needs wait_for_room() first.
+  tlm_utils::multi_passthrough_target_socket<MemoryController, 256> host{"host"};
   sc_core::sc_vector<Initiator<MemoryController>> bank_commands{"bank_commands",
                                                                 isa::banks_per_channel};
   sc_core::sc_vector<Initiator<MemoryController>> bank_io{"bank_io", isa::banks_per_channel};
@@ -23,7 +28,7 @@ class MemoryController : public sc_core::sc_module, private Wiring {
   // Sets bits of IRQ_STATUS at a cycle.
   using RaiseInterrupt = std::function<void(uint64_t bits, Cycle time)>;
 
-  SC_HAS_PROCESS(MemoryController);
+  using SC_CURRENT_USER_MODULE = MemoryController;
   MemoryController(const sc_core::sc_module_name& name, const Machine& machine, uint32_t channel,
                    const Clock& clock, RaiseInterrupt raise);
 
@@ -31,20 +36,32 @@ class MemoryController : public sc_core::sc_module, private Wiring {
   // Whether all the bbops that it has accepted, lists included, have ended by then.
   bool idle_at(Cycle time) const { return logic_.idle_at(time); }
 
-  // Waits until the queue has room, and returns when an access that is sent at once will enter it.
-  Cycle wait_for_room();
+  void close_rows() { logic_.close_rows(); }
+
+  // Waits until an access can be queued.
+  void wait_for_room(uint64_t address, bool write);
+  // That is called whenever it may have become idle.
+  void watch(std::function<void()> work_ended) { work_ended_ = std::move(work_ended); }
   // Notified after each change of state, for as long as a thread waits in this controller.
   const sc_core::sc_event& progress() const { return progress_; }
 
  private:
-  void on_host(Payload& payload, sc_core::sc_time& delay);
-  unsigned on_debug(Payload& payload);
+  struct Queued : Access {
+    Payload* payload = nullptr;
+    int initiator = 0;
+  };
+
+  void on_host(int initiator, Payload& payload, sc_core::sc_time& delay);
+  tlm::tlm_sync_enum on_request(int initiator, Payload& payload, tlm::tlm_phase& phase,
+                                sc_core::sc_time& delay);
+  unsigned on_debug(int initiator, Payload& payload);
   std::optional<uint64_t> register_value(uint64_t address, Cycle time) const;
   void on_message(Payload& payload, sc_core::sc_time& delay);
   void on_wake();
+  void on_work_ended();
   void access_storage(Payload& payload, sc_core::sc_time& delay);
   tlm::tlm_response_status access_register(Payload& payload, sc_core::sc_time& delay);
-  tlm::tlm_response_status enqueue(const isa::Bbop& bbop, sc_core::sc_time& delay);
+  tlm::tlm_response_status enqueue(isa::Bbop bbop, sc_core::sc_time& delay);
   template <typename Condition>
   void wait_until(Condition condition);
   void report_progress();
@@ -53,6 +70,7 @@ class MemoryController : public sc_core::sc_module, private Wiring {
                       isa::Transfer banks, Cycle time) override;
   void send_bbop(uint32_t bank, isa::Bbop bbop, Cycle time) override;
   void send_access(const Access& access, Cycle time) override;
+  void answer(Access& queued) override;
   void send_message(Message message, uint32_t from_bank, uint32_t to_bank, Cycle time) override;
   void raise_completion(Cycle time) override;
   void raise_error(isa::BbopError error, Cycle time) override;
@@ -62,6 +80,7 @@ class MemoryController : public sc_core::sc_module, private Wiring {
   Cycle transport(Initiator<MemoryController>& socket, Cycle time);
 
   const Config& config_;
+  const View& view_;
   uint32_t channel_;
   const Clock& clock_;
   RaiseInterrupt raise_;
@@ -72,6 +91,12 @@ class MemoryController : public sc_core::sc_module, private Wiring {
   uint32_t waiters_ = 0;
   sc_core::sc_event progress_;
   sc_core::sc_event wake_;
+  std::function<void()> work_ended_;
+  sc_core::sc_event work_ends_;
+  Cycle watched_end_ = 0;  // for which that was last notified
+  bool watching_ = false;
+  std::deque<Queued> queued_;
+  std::vector<Queued*> spare_;
   Payload payload_;
 };
 

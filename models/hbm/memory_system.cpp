@@ -4,12 +4,10 @@
 
 #include "fhemem/models/hbm/bank/native_engine.hpp"
 #include "fhemem/models/hbm/bank/storage.hpp"
-#include "fhemem/models/hbm/port/host_port.hpp"
+#include "fhemem/models/hbm/domain.hpp"
 #include "fhemem/models/hbm/port/link_port.hpp"
 #include "fhemem/models/hbm/stack.hpp"
-#include "fhemem/models/hbm/system_registers.hpp"
 #include "fhemem/models/hbm/timing/command_log.hpp"
-#include "fhemem/models/hbm/timing/shape_cache.hpp"
 
 namespace fhemem::hbm {
 namespace {
@@ -28,7 +26,6 @@ class MemorySystemBase::Parts {
         clock(config.clock_mhz),
         rules(config),
         links(link_timing(config)),
-        shapes(config, rules, links),
         log(config.command_log != nullptr
                 ? std::make_unique<CommandLog>(*config.command_log, config)
                 : nullptr),
@@ -37,24 +34,35 @@ class MemorySystemBase::Parts {
                    ? std::make_unique<NativeEngine>(*storage, config.geometry, config.threads)
                    : nullptr),
         context{config.geometry, rules.timings(), clock, storage.get(), engine.get()},
-        port(context),
-        registers("registers", config.geometry, clock),
+        direct(context),
         stack_links("stack_links", isa::Route::stack_link, links, clock),
         link_port("link_port", context, links, stack_links) {
-    const Blueprint blueprint{{config, rules, links, shapes, tally, log.get()},
-                              clock,
-                              {storage.get(), engine.get(), latches},
-                              [this](uint64_t bits, Cycle time) { registers.raise(bits, time); }};
-    port.decoder().system_block.bind(registers.host);
+    const Domain::Shared shared{config, rules, links, log.get(), context, direct};
+    Domain& whole = domains.emplace_back("", shared, View(config));
+    for (const Partition& partition : config.partitions) {
+      whole.partitions.push_back(&domains.emplace_back(
+          fmt::format("partition_{}_", whole.partitions.size()), shared, View(config, partition)));
+    }
+
+    const Blueprint blueprint{
+        config, links, clock, {storage.get(), engine.get(), latches}, [this](uint32_t channel) {
+          return command_of(channel);
+        }};
     for (uint32_t i = 0; i < config.geometry.stacks; ++i) {
       for (Channel& channel :
            stacks.emplace_back(fmt::format("stack_{}", i).c_str(), blueprint, i).channels) {
-        const size_t number = context.controllers.size();
+        const auto number = static_cast<uint32_t>(context.controllers.size());
+        channel.controller.watch([this, number] { direct.review_refusal(number); });
         context.controllers.push_back(&channel.controller);
-        port.decoder().controllers[number].bind(channel.controller.host);
         channel.links.to_stack_links.bind(stack_links.from_channels[number]);
         stack_links.to_channels[number].bind(channel.links.from_stack_links);
       }
+    }
+    for (Domain& domain : domains) {
+      context.sockets.push_back(&domain.socket);
+      size_t channel = domain.view.first_channel();
+      for (auto& socket : domain.port.decoder().controllers)
+        socket.bind(context.controllers[channel++]->host);
     }
   }
 
@@ -62,29 +70,83 @@ class MemorySystemBase::Parts {
   const Clock clock;
   const Rules rules;
   interconnect::LinkTiming links;
-  ShapeCache shapes;
-  Tally tally;
   std::unique_ptr<CommandLog> log;
   std::unique_ptr<Storage> storage;
   std::unique_ptr<NativeEngine> engine;
   nmu::LatchPool latches;
 
   PortContext context;
-  HostPort port;
-  SystemRegisters registers;
+  DirectAccess direct;
+  std::deque<Domain> domains;  // the machine's, and then the partitions'
   interconnect::ChannelSwitch stack_links;
   LinkPort link_port;
   std::deque<Stack> stacks;
-  sc_core::sc_signal<bool> unused_irq{"unused_irq"};
+
+ private:
+  Blueprint::Command command_of(uint32_t channel) {
+    Domain& domain = *std::ranges::find_if(
+        domains, [&](const Domain& candidate) { return candidate.view.commands(channel); });
+    return {domain.machine,
+            [&domain](uint64_t bits, Cycle time) { domain.registers.raise(bits, time); }};
+  }
 };
 
+void MemoryEndpoint::stand_for(Domain& domain) {
+  domain_ = &domain;
+  domain.registers.irq.bind(irq);
+}
+
+tlm::tlm_fw_transport_if<>& MemoryEndpoint::serve(
+    sc_core::sc_port_b<tlm::tlm_bw_transport_if<>>& backward) {
+  domain_->socket.backward = &backward;
+  return domain_->port;
+}
+
+void MemoryEndpoint::before_end_of_elaboration() {
+  if (irq.bind_count() == 0) irq.bind(domain_->unused_irq);
+  auto& backward = *domain_->socket.backward;
+  if (domain_->context.sockets.size() > 1 && backward.bind_count() == 0)
+    backward.bind(domain_->nobody);
+}
+
+const Config& MemoryEndpoint::config() const { return domain_->view.config(); }
+
+Counters MemoryEndpoint::counters() const {
+  Tally tally = domain_->journal.until_now();
+  for (Domain* partition : domain_->partitions) tally.add(partition->journal.until_now());
+  const PortContext& context = domain_->context;
+  tally[Stat::refresh] =
+      static_cast<uint64_t>(context.timings.refreshes(context.clock.last_edge())) *
+      (config().geometry.banks() / isa::banks_per_pseudo_channel);
+  return tally.named(config().custom_bbops);
+}
+
+std::vector<std::string> MemoryEndpoint::waiting() const {
+  const PortContext& context = domain_->context;
+  std::vector<std::string> lines;
+  for (const MemoryController* controller :
+       std::span(context.controllers)
+           .subspan(domain_->view.first_channel(), config().geometry.channels())) {
+    if (std::string line = controller->logic().waiting(context.clock.last_edge()); !line.empty())
+      lines.push_back(std::move(line));
+  }
+  return lines;
+}
+
+void MemoryEndpoint::finish_data_work() { domain_->context.finish_data_work(); }
+
+void MemoryEndpoint::reserve_storage(uint64_t bytes) {
+  if (Storage* storage = domain_->context.storage) storage->reserve(bytes);
+}
+
+CriticalPath& MemoryEndpoint::critical_path() { return domain_->path; }
+
 MemorySystemBase::MemorySystemBase(const sc_core::sc_module_name& name, const Config& config)
-    : sc_module(name),
-      irq("irq"),
+    : MemoryEndpoint(name),
       link_out("link_out"),
       link_in("link_in"),
       parts_(std::make_unique<Parts>(config)) {
-  parts_->registers.irq.bind(irq);
+  stand_for(parts_->domains.front());
   link_out.init(config.geometry.stacks);
   link_in.init(config.geometry.stacks);
   parts_->link_port.serve(link_out, link_in);
@@ -92,48 +154,12 @@ MemorySystemBase::MemorySystemBase(const sc_core::sc_module_name& name, const Co
 
 MemorySystemBase::~MemorySystemBase() = default;
 
-tlm::tlm_fw_transport_if<>& MemorySystemBase::serve(
-    sc_core::sc_port_b<tlm::tlm_bw_transport_if<>>& backward) {
-  parts_->context.backward = &backward;
-  return parts_->port;
-}
-
-void MemorySystemBase::before_end_of_elaboration() {
-  if (irq.bind_count() == 0) irq.bind(parts_->unused_irq);
-}
-
-Counters MemorySystemBase::counters() const {
-  Tally tally = parts_->tally;
-  parts_->shapes.add_counts(tally);
-  for (const MemoryController* controller : parts_->context.controllers) {
-    tally[Stat::rows_reopened] += controller->logic().reopened_rows();
-  }
-  if (const Timings& t = parts_->rules.timings(); t.refresh) {
-    const auto intervals =
-        static_cast<uint64_t>(parts_->clock.cycle(sc_core::SC_ZERO_TIME) / t.refi);
-    tally[Stat::refresh] =
-        intervals * (parts_->config.geometry.banks() / isa::banks_per_pseudo_channel);
-  }
-  return tally.named(parts_->config.custom_bbops);
-}
-
-std::vector<std::string> MemorySystemBase::waiting() const {
-  std::vector<std::string> lines;
-  for (const MemoryController* controller : parts_->context.controllers) {
-    if (std::string line = controller->logic().waiting(); !line.empty())
-      lines.push_back(std::move(line));
-  }
-  return lines;
-}
-
-void MemorySystemBase::finish_data_work() { parts_->context.finish_data_work(); }
-
-void MemorySystemBase::reserve_storage(uint64_t bytes) {
-  if (parts_->storage) parts_->storage->reserve(bytes);
-}
+Domain& MemorySystemBase::partition(size_t index) { return parts_->domains.at(1 + index); }
 
 void MemorySystemBase::close_command_log() {
-  if (parts_->log) parts_->log->close();
+  if (!parts_->log) return;
+  for (MemoryController* controller : parts_->context.controllers) controller->close_rows();
+  parts_->log->close();
 }
 
 }  // namespace fhemem::hbm

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <memory>
 #include <string>
 #include <systemc>
@@ -12,22 +13,21 @@
 
 namespace fhemem::hbm {
 
-// All of a memory system that does not depend on the width of its socket.
-class MemorySystemBase : public sc_core::sc_module {
+struct Domain;
+
+// What lies behind one socket: a whole memory system, or a partition of one.
+class MemoryEndpoint : public sc_core::sc_module {
  public:
   sc_core::sc_out<bool> irq;  // high while IRQ_STATUS & IRQ_ENABLE is not zero; may stay unbound
 
-  // A pair for each stack. Bind them all to a link model, or none to have the built-in links.
-  sc_core::sc_vector<StackLinkOut> link_out;
-  sc_core::sc_vector<StackLinkIn> link_in;
+  // A partition's has the geometry of its own channels.
+  const Config& config() const;
 
-  ~MemorySystemBase() override;
-
-  // Up to date once the accepted bbops have finished.
+  // What its channels have done by the kernel's time. Work that is under way counts in proportion.
   Counters counters() const;
 
-  // A line for each controller with unfinished work, saying what it waits for. If there are any
-  // when the simulation has run out of events, it has deadlocked.
+  // A line for each controller whose work is not over, saying what it waits for or when it ends. If
+  // there are any when the simulation has run out of events, it has deadlocked.
   std::vector<std::string> waiting() const;
 
   // Returns once the worker threads have done the data work of every bbop that has run. Reads do
@@ -38,24 +38,59 @@ class MemorySystemBase : public sc_core::sc_module {
   // result, and keeps the operating system's page faults out of a measurement of the simulator.
   void reserve_storage(uint64_t bytes);
 
+  // For the reports of this library.
+  CriticalPath& critical_path();
+
+ protected:
+  explicit MemoryEndpoint(const sc_core::sc_module_name& name) : sc_module(name), irq("irq") {}
+
+  void stand_for(Domain& domain);
+  // Takes the backward path of the socket, and returns what serves its forward path.
+  tlm::tlm_fw_transport_if<>& serve(sc_core::sc_port_b<tlm::tlm_bw_transport_if<>>& backward);
+
+  void before_end_of_elaboration() override;
+
+ private:
+  Domain* domain_ = nullptr;
+};
+
+// One of Config::partitions.
+template <unsigned BusBits>
+class BasicPartition : public MemoryEndpoint {
+ public:
+  tlm::tlm_target_socket<BusBits> socket{"socket"};
+
+  BasicPartition(const sc_core::sc_module_name& name, Domain& domain) : MemoryEndpoint(name) {
+    stand_for(domain);
+    socket.bind(serve(socket.get_base_port()));
+  }
+};
+
+// All of a memory system that does not depend on the width of its socket.
+class MemorySystemBase : public MemoryEndpoint {
+ public:
+  // A pair for each stack. Bind them all to a link model, or none to have the built-in links.
+  sc_core::sc_vector<StackLinkOut> link_out;
+  sc_core::sc_vector<StackLinkIn> link_in;
+
+  ~MemorySystemBase() override;
+
   // Ends the command log with the refreshes up to now.
   void close_command_log();
 
  protected:
   MemorySystemBase(const sc_core::sc_module_name& name, const Config& config);
 
-  // Takes the backward path of the socket, and returns what serves its forward path.
-  tlm::tlm_fw_transport_if<>& serve(sc_core::sc_port_b<tlm::tlm_bw_transport_if<>>& backward);
+  Domain& partition(size_t index);
 
  private:
-  void before_end_of_elaboration() override;
-
   class Parts;
   std::unique_ptr<Parts> parts_;
 };
 
 // All the stacks behind one TLM-2.0 base-protocol target socket, with the address map of
-// isa/registers.hpp. docs/integration.md describes it. The width changes no time.
+// isa/registers.hpp and isa/window.hpp. docs/integration.md describes it. The width changes no
+// time.
 //
 // The constructor throws an InputError if the settings are out of range, or if the time resolution
 // is too coarse for the clock.
@@ -63,10 +98,14 @@ template <unsigned BusBits>
 class BasicMemorySystem : public MemorySystemBase {
  public:
   tlm::tlm_target_socket<BusBits> socket{"socket"};
+  // With any, the sockets that nobody needs may stay unbound.
+  std::deque<BasicPartition<BusBits>> partitions;
 
   BasicMemorySystem(const sc_core::sc_module_name& name, const Config& config)
       : MemorySystemBase(name, config) {
     socket.bind(serve(socket.get_base_port()));
+    for (size_t i = 0; i < config.partitions.size(); ++i)
+      partitions.emplace_back(("partition_" + std::to_string(i)).c_str(), partition(i));
   }
 };
 

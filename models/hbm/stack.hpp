@@ -10,10 +10,17 @@ namespace fhemem::hbm {
 
 // What every module of a memory system is built from.
 struct Blueprint {
-  Machine machine;
+  // What a controller has from the socket that commands it.
+  struct Command {
+    Machine machine;
+    MemoryController::RaiseInterrupt raise;
+  };
+
+  const Config& config;
+  const interconnect::LinkTiming& links;
   const Clock& clock;
   BankStores stores;
-  MemoryController::RaiseInterrupt raise;
+  std::function<Command(uint32_t channel)> command_of;
 };
 
 // A memory controller, its 16 banks, and the links between them.

@@ -16,7 +16,7 @@ class SystemRegisters : public sc_core::sc_module {
   Target<SystemRegisters> host{"host"};
   sc_core::sc_out<bool> irq{"irq"};
 
-  SC_HAS_PROCESS(SystemRegisters);
+  using SC_CURRENT_USER_MODULE = SystemRegisters;
   SystemRegisters(const sc_core::sc_module_name& name, const isa::Geometry& geometry,
                   const Clock& clock);
 

@@ -27,6 +27,9 @@ class Clock {
   // The last one at or before the present time.
   Cycle last_edge() const { return static_cast<Cycle>(now() / ticks_); }
 
+  // Whether SystemC can count so far.
+  bool reaches(Cycle cycle) const { return cycle <= last_cycle_; }
+
   sc_core::sc_time duration(Cycle cycles) const {
     if (cycles > last_cycle_) overflow();
     return sc_core::sc_time::from_value(static_cast<sc_dt::uint64>(cycles) * ticks_);

@@ -61,6 +61,7 @@ Key dram_preset(Scenario& scenario) {
         *std::ranges::find(dram_presets, scenario.dram_preset, &DramPreset::name);
     hbm::DramTiming timing = preset.timing;
     timing.refresh = scenario.hardware.dram.refresh;
+    timing.per_bank_refresh = scenario.hardware.dram.per_bank_refresh;
     timing.aspect_ratio_exponent = scenario.hardware.dram.aspect_ratio_exponent;
     scenario.hardware.dram = timing;
     scenario.hardware.links.channel_io_gb_s = preset.stack_gb_s / pseudo_channels_per_stack;
@@ -173,6 +174,8 @@ void add_hardware(Table& t, Scenario& scenario) {
         "Time to set the HDL or MDL switches");
   t.add("hardware.queue_depth", number(h.queue_depth, 1, 65536), "requests", assumed,
         "Room in a memory controller's queue");
+  t.add("hardware.access_queue_depth", number(h.access_queue_depth, 1, 1024), "requests", assumed,
+        "Ordinary reads, and as many writes, that a pseudo-channel chooses from");
   t.add("hardware.assumptions", assumptions(scenario), none, none,
         "Sets the next four keys and the standby power together");
   t.add("hardware.activation_limit",
@@ -199,6 +202,9 @@ void add_dram(Table& t, Scenario& scenario) {
     t.add("hardware.dram." + name, number(field, 0, 10000), "ns", source, description);
   };
   timing("rrd_ns", d.rrd_ns, paper, "tRRD: activation to activation");
+  timing("rrd_long_ns", d.rrd_long_ns, ramulator,
+         "tRRD within a bank group, for ordinary accesses");
+  timing("rc_ns", d.rc_ns, assumed, "tRC at ARx1: a bank's row cycle; 0 for tRAS + tRP");
   timing("ras_ns", d.ras_ns, paper, "tRAS at ARx1: activation to precharge");
   timing("rp_ns", d.rp_ns, paper, "tRP at ARx1: precharge to activation");
   timing("faw_ns", d.faw_ns, paper, "tFAW: window of four activations");
@@ -216,6 +222,10 @@ void add_dram(Table& t, Scenario& scenario) {
   t.add("hardware.dram.refi_ns", number(d.refi_ns, 1, 1e6), "ns", ramulator,
         "tREFI: time between refreshes");
   t.add("hardware.dram.refresh", flag(d.refresh), none, assumed, "Refresh the memory");
+  t.add("hardware.dram.per_bank_refresh", flag(d.per_bank_refresh), none, assumed,
+        "The banks of a pseudo-channel refresh in turn");
+  timing("rfc_bank_ns", d.rfc_bank_ns, ramulator, "tRFC of a single bank");
+  timing("rrefd_ns", d.rrefd_ns, ramulator, "tRREFD: a bank's refresh to an ordinary activation");
   t.add("hardware.dram.aspect_ratio_exponent", number(d.aspect_ratio_exponent, -1, 0), none, paper,
         "Power of the aspect ratio that scales the ARx1 times");
 }

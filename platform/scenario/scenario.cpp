@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "fhemem/host/pace.hpp"
 #include "fhemem/models/hbm/bbop_cost.hpp"
-#include "fhemem/models/hbm/timing/shared_cost.hpp"
 #include "fhemem/platform/scenario/keys.hpp"
-#include "fhemem/platform/steady/sample.hpp"
 #include "fhemem/support/error.hpp"
+#include "fhemem/sw/runtime/compiled.hpp"
 
 namespace fhemem::platform {
 namespace {
@@ -53,23 +53,9 @@ mapper::Options mapper_options(const Scenario& scenario) {
         "host.replay needs an address for every row, which the address map lacks for so many "
         "boundless banks");
   }
-  mapper::Options options = scenario.mapping;
-  options.links = scenario.hardware.links;
-  options.key_expander = scenario.hardware.key_expander;
-  options.phase_cycles = [hardware = scenario.hardware](const isa::Bbop& bbop) {
-    return hbm::phase_cycles(hardware, bbop);
-  };
-  if (hbm::commands_contend(scenario.hardware)) {
-    options.shared_cycles = [hardware = scenario.hardware](const isa::Bbop& bbop) {
-      return hbm::shared_cycles(hardware, bbop);
-    };
-  }
-  // The cost models of other designs are those of the paper's limbs.
-  if (scenario.hardware.pim != hbm::Pim::fhemem) options.layout = "paper";
-  options.queue_depth = scenario.hardware.queue_depth;
-  options.post_cycles =
-      scenario.replay ? 0 : post_ns(scenario.host) * 1e-3 * scenario.hardware.clock_mhz;
-  return options;
+  isa::Description machine = hbm::describe(scenario.hardware);
+  machine.post_ns = post_ns(scenario.host);
+  return runtime::suited_to(machine, scenario.mapping, scenario.replay);
 }
 
 std::string to_toml(const Scenario& scenario) {

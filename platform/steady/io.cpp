@@ -1,6 +1,7 @@
 // A controller serves an ordinary access only after the bbops that it has queued for the same
-// channel IO. So transfers overlap only with the work of other channels: the pipelines take turns
-// at the DMA engine, a few islands at a time. Pipelines that pass constants on make one turn.
+// subarrays, and between the moves on its channel IO. So transfers overlap only with the work of
+// other channels: the pipelines take turns at the DMA engine, a few islands at a time. Pipelines
+// that pass constants on make one turn.
 #include "fhemem/platform/steady/io.hpp"
 
 #include "fhemem/sw/driver/driver.hpp"

@@ -112,17 +112,6 @@ std::string_view name(Kind kind) {
   return kind == Kind::whole ? "whole" : kind == Kind::symmetric ? "symmetric" : "estimate";
 }
 
-double issue_ns(const host::Config& host) {
-  return host.submission == host::Submission::ring ? host.ring_write_ns : host.bbop_issue_ns;
-}
-
-double post_ns(const host::Config& host) {
-  const double bus_ns = isa::bbop_bytes / host.bus_gb_s;
-  const double own_ns = std::max(issue_ns(host), bus_ns);
-  if (host.submission == host::Submission::ring) return own_ns;
-  return std::max(own_ns, (issue_ns(host) + bus_ns + host.bus_latency_ns) / host.posted_writes);
-}
-
 bool outlasts_queue(double operations, const hbm::Config& hardware) {
   return operations >= long_batch * hardware.queue_depth;
 }

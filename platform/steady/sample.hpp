@@ -3,6 +3,7 @@
 #include <string_view>
 #include <vector>
 
+#include "fhemem/host/pace.hpp"
 #include "fhemem/platform/scenario/scenario.hpp"
 #include "fhemem/sw/mapper/mapping.hpp"
 
@@ -28,10 +29,6 @@ struct Sample {
 };
 
 std::string_view name(Sample::Kind kind);
-
-// The least time from one bbop to the next: the CPU's own, or that of its writes on the bus.
-double post_ns(const host::Config& host);
-double issue_ns(const host::Config& host);  // the CPU's own
 
 // A batch is long if it is this many times what can overlap with the next.
 constexpr double long_batch = 32;

@@ -146,11 +146,20 @@ std::string timing_cause(const Change& change) {
   if (change.key == "hardware.switch_setup_cycles") {
     return slows_or_speeds_a_bbop(change) ? "" : std::string(hidden);
   }
+  if (change.key == "hardware.access_queue_depth")
+    return "only accesses by nb_transport are queued, and the host makes none";
   if (!change.key.starts_with(table) || change.key == "hardware.dram.refresh") return "";
   const std::string_view name = change.key.substr(table.size());
-  if (is_one_of(name, {"rfc_ns", "refi_ns"}) && !hardware.dram.refresh) {
+  if (is_one_of(name, {"rfc_ns", "refi_ns", "per_bank_refresh", "rfc_bank_ns", "rrefd_ns"}) &&
+      !hardware.dram.refresh) {
     return "hardware.dram.refresh is false";
   }
+  if (name == "rfc_ns" && hardware.dram.per_bank_refresh)
+    return "hardware.dram.per_bank_refresh is true";
+  if (is_one_of(name, {"rfc_bank_ns", "rrefd_ns"}) && !hardware.dram.per_bank_refresh)
+    return "hardware.dram.per_bank_refresh is false";
+  if (is_one_of(name, {"rrd_long_ns", "rrefd_ns"}))
+    return "only the host's accesses obey it, and no bbop or move between banks";
   if (name == "refi_ns") return "";  // it changes the power of refresh in any case
   if (is_one_of(name, {"rrd_ns", "faw_ns"}) &&
       hardware.activation_limit == hbm::ActivationLimit::exempt) {

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "fhemem/isa/bbop.hpp"
+#include "fhemem/isa/description.hpp"
 #include "fhemem/isa/registers.hpp"
 
 namespace fhemem::driver {
@@ -45,6 +47,9 @@ class HostInterface {
     wait_for_interrupt();
     return read_register(isa::reg::irq_status);
   }
+
+  // What the host knows of its memory, for a job that was told only the geometry. It takes no time.
+  virtual std::optional<isa::Description> memory_description() { return std::nullopt; }
 };
 
 }  // namespace fhemem::driver

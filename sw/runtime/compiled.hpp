@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "fhemem/isa/description.hpp"
 #include "fhemem/sw/mapper/mapping.hpp"
 #include "fhemem/sw/workloads/workload.hpp"
 
@@ -16,6 +17,10 @@ struct Request {
   mapper::Options mapping;
   bool replay = false;  // leaves room for the bbops as lists
 };
+
+// The options with all that the mapper should know of a machine. With `replay`, bbops come from
+// lists.
+mapper::Options suited_to(const isa::Description& machine, mapper::Options options, bool replay);
 
 // A workload, traced and mapped. It needs no keys, data or host.
 struct Compiled {

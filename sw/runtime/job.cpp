@@ -41,17 +41,19 @@ class WithoutLoading final : public Observer {
 
 struct Job::Parts {
   Parts(const Settings& given, const isa::Geometry& geometry)
-      : settings(given), compiled(request_for(given, geometry)) {}
+      : settings(given), request(request_for(given, geometry)), compiled(request) {}
 
-  Result pass(driver::HostInterface& host, bool replay, Observer&& observer) const {
-    Owner owner(*compiled.workload, settings.seed, settings.threads);
-    const Check check = evaluate(compiled, host, &owner, observer, {.replay = replay}).check;
+  Result pass(const Compiled& program, driver::HostInterface& host, bool replay,
+              Observer&& observer) const {
+    Owner owner(*program.workload, settings.seed, settings.threads);
+    const Check check = evaluate(program, host, &owner, observer, {.replay = replay}).check;
     const Outcome& outcome = check.outcomes.front();
     return {!check.failed(),       outcome.decrypted, outcome.expected,
             check.max_abs_error(), check.tolerance,   check.digest};
   }
 
   Settings settings;
+  Request request;
   Compiled compiled;
 };
 
@@ -61,19 +63,26 @@ Job::Job(const Settings& settings, const isa::Geometry& geometry)
 Job::~Job() = default;
 
 Result Job::run(driver::HostInterface& host) const {
-  return parts_->pass(host, parts_->settings.replay, Observer{});
+  const Settings& settings = parts_->settings;
+  const std::optional<isa::Description> memory =
+      settings.phase_cycles ? std::nullopt : host.memory_description();
+  if (!memory) return parts_->pass(parts_->compiled, host, settings.replay, Observer{});
+  Request request = parts_->request;
+  request.mapping = suited_to(*memory, {}, settings.replay);
+  request.mapping.links.bank_chain &= settings.bank_chain;
+  return parts_->pass(Compiled(request), host, settings.replay, Observer{});
 }
 
 Image Job::image() const {
   ImageHost host(parts_->compiled.mapping.geometry(), nullptr);
-  parts_->pass(host, false, Observer{});
+  parts_->pass(parts_->compiled, host, false, Observer{});
   return std::move(host.image);
 }
 
 // Where the outputs lie is known only once the bbops have been generated.
 Result Job::check(const std::vector<Image::Block>& outputs) const {
   ImageHost host(parts_->compiled.mapping.geometry(), &outputs);
-  return parts_->pass(host, false, WithoutLoading{});
+  return parts_->pass(parts_->compiled, host, false, WithoutLoading{});
 }
 
 }  // namespace fhemem::runtime

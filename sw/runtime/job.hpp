@@ -32,7 +32,8 @@ struct Settings {
   uint32_t threads = 1;  // for making keys
 
   // What the mapper should know of the memory besides its geometry. These change the schedule, and
-  // no bit of the result. hbm::phase_cycles() gives the second.
+  // no bit of the result. run() asks its host for all that, unless `phase_cycles` is given. An
+  // image has no host to ask, so for one of those, take it from hbm::phase_cycles().
   bool bank_chain = true;
   std::function<std::vector<int64_t>(const isa::Bbop&)> phase_cycles{};
 };

@@ -8,7 +8,7 @@
 namespace fhemem::test {
 
 // A log of two stacks of four channels at ARx1, without refresh. `changes` holds settings that
-// replace these. The body starts on line 3.
+// replace these or add to them. The body starts on line 3.
 inline std::string make_log(const std::string& body, const std::string& changes = "") {
   std::string settings =
       " stacks=2 channels_per_stack=4 aspect_ratio=1 adder_width=4096 clock_mhz=500"
@@ -21,7 +21,8 @@ inline std::string make_log(const std::string& body, const std::string& changes 
   std::istringstream words(changes);
   for (std::string word; words >> word;) {
     const size_t at = settings.find(' ' + word.substr(0, word.find('=') + 1)) + 1;
-    settings.replace(at, settings.find_first_of(" \n", at) - at, word);
+    at == 0 ? settings.insert(0, ' ' + word)
+            : settings.replace(at, settings.find_first_of(" \n", at) - at, word);
   }
   return "fhemem-command-log 1\nconfig" + settings + body + "end\n";
 }

@@ -85,6 +85,20 @@ TEST(CheckTiming, TheHostsActivationsAlwaysCount) {
   }
 }
 
+TEST(CheckTiming, TheHostsRowCyclesAreThoseOfABank) {
+  const auto then_elsewhere = [](const std::string& time) {
+    return host("act", "0") + host("pre", "20") + at(time, "0 host_act subarray=1 row=1") +
+           at("90", "0 host_pre subarray=1 row=1");
+  };
+  expect_pair("tRP", then_elsewhere("[28|27]"));
+  expect_pair("tRC", then_elsewhere("[30|29]"), "rc_ns=60");
+  expect_pair("tRC", phase(act("10") + pre("25") + act("[40|39]") + pre("70")), "rc_ns=60");
+  expect_pair("tRRD_L",
+              host("act", "0") + host("pre", "50") + host("act", "[3|2]", 3) +
+                  host("pre", "50", 3) + host("act", "1", 4) + host("pre", "50", 4),
+              "rrd_long_ns=6");
+}
+
 TEST(CheckTiming, PimActivationsCountAsTheLimitSays) {
   const std::string set = phase(act("10") + pre("50"), 4);
   const auto beside = [](const std::string& time) {
@@ -123,7 +137,7 @@ TEST(CheckRows, OpenWhenUsedAndClosedWhenActivated) {
   expect_pair("row",
               host("act", "0") + at("9", "0 host_rd subarray=0 row=[1|2]") + host("pre", "30"));
   expect_pair("row", host("act", "0") + host("pre", "20") +
-                         at("[20|19]", "0 host_act subarray=1 row=1") +
+                         at("[28|19]", "0 host_act subarray=1 row=1") +
                          at("50", "0 host_pre subarray=1 row=1"));
   expect_pair("unfinished", host("act", "0") + '[' + host("pre", "30") + "|]");
   expect_pair("unfinished", phase(act("10") + '[' + pre("30") + "|]"));
@@ -138,6 +152,20 @@ TEST(CheckRefresh, ComesAtEachMultipleOfTrefi) {
   expect_pair("refresh", '[' + refresh + "|]" + phase(""), on);
   expect_pair("refresh", '[' + refresh + "|]" + at("3892", "* pre_all") + "3900 4075 * ref;", on);
   expect_pair("refresh", refresh, "refresh=[true|false]");
+}
+
+TEST(CheckRefresh, OfSingleBanksComesInTurnAndStopsOnlyThat) {
+  const std::string on = "refresh=true per_bank_refresh=true rfc_bank_ns=160 rrefd_ns=8";
+  const std::string first = at("1942", "* pre_all bank=0") + "1950 2030 * ref bank=0;";
+  const auto row = [&](const std::string& time, int bank) {
+    return first + host("act", time, bank) + host("pre", "2100", bank);
+  };
+  expect_pair("refresh", row("[2030|2029]", 8), on);
+  expect_pair("tRREFD", row("[1954|1953]", 1), on);
+  expect_pair("tRRD", row("[1949|1950]", 1), on);
+  expect_pair("refresh", first + at("[2185|2186]", "* pre_all bank=1") + "2193 2273 * ref bank=1;",
+              on);
+  expect_pair("refresh", first + host("act", "1900", 2) + host("pre", "[2192|2193]", 2), on);
 }
 
 TEST(CheckRefresh, ClosesRowsUnderTheRulesAndKeepsThemClosed) {

@@ -1,4 +1,4 @@
-fhemem_tests(cosim SYSTEMC LIBS fhemem::models_hbm fhemem::host)
+fhemem_tests(cosim SYSTEMC LIBS fhemem::models_hbm fhemem::host fhemem::tools_check_log)
 
 # Accellera's examples are compiled where they are installed. Without them, their tests skip.
 find_path(FHEMEM_TLM_EXAMPLES src/traffic_generator.cpp

@@ -73,7 +73,7 @@ class Initiator : public sc_core::sc_module, private tlm::tlm_mm_interface {
   bool completes_at_end_req = false;
   std::vector<std::pair<uint64_t, uint64_t>> invalidated;
 
-  SC_HAS_PROCESS(Initiator);
+  using SC_CURRENT_USER_MODULE = Initiator;
   explicit Initiator(const sc_core::sc_module_name& name);
 
   // b_transport. The first form waits out the delay.

@@ -257,6 +257,20 @@ TEST(Dmi, IsRefusedWhileABbopWaits) {
   });
 }
 
+TEST(Dmi, ARefusalIsTakenBackBeforeAnyGrant) {
+  simulate({small_machine(Fidelity::fast), strict_machine(Fidelity::cycle)}, [](Bench& b) {
+    b.cpu.transport(post(1, {add_const(row_at(16), 3)}));
+    EXPECT_EQ(b.cpu.pointer(gib), nullptr);
+    sc_core::wait(ns(10));
+    EXPECT_THAT(b.cpu.invalidated, ElementsAre());
+    // It comes unasked, since an initiator that remembers the refusal would never ask.
+    sc_core::wait(ns(1e4));
+    EXPECT_THAT(b.cpu.invalidated, ElementsAre(Pair(gib, 2 * gib - 1)));
+    EXPECT_NE(b.cpu.pointer(gib), nullptr);
+    EXPECT_EQ(b.cpu.invalidated.size(), 1U);
+  });
+}
+
 TEST(Dmi, AWriteSparesOtherCopiesOfTheLimb) {
   simulate({small_machine(Fidelity::fast)}, [](Bench& b) {
     const isa::Bbop move{.op = Opcode::move, .log_n = 16, .dst = row_at(1), .a = row_at(0)};

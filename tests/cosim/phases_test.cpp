@@ -47,7 +47,7 @@ TEST(Phases, EndReqWaitsForRoomInTheQueue) {
     }
     const Transfer& result = b.cpu.request(read(0, 8));
     b.cpu.drain();
-    EXPECT_EQ(result.accepted, 5 * one);
+    EXPECT_EQ(result.accepted, 4 * one);  // it needs no place among the bbops
     EXPECT_EQ(result.answered, 6 * one + ns(2 * (4 + 7 + 1)));
     EXPECT_THAT(words_of(result.data), ElementsAre(6));
   });

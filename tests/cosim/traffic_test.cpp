@@ -20,7 +20,7 @@ class Funnel : public sc_core::sc_module {
   tlm_utils::multi_passthrough_target_socket<Funnel> in{"in"};
   tlm_utils::simple_initiator_socket<Funnel> out{"out"};
 
-  SC_HAS_PROCESS(Funnel);
+  using SC_CURRENT_USER_MODULE = Funnel;
   explicit Funnel(const sc_core::sc_module_name& name) : sc_module(name) {
     in.register_b_transport(this, &Funnel::transport);
     in.register_nb_transport_fw(this, &Funnel::forward);

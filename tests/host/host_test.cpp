@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 #include <numeric>
+#include <set>
 
 #include "fhemem/host/parts.hpp"
 #include "fhemem/host/payload.hpp"
@@ -47,7 +48,7 @@ struct MockMemory : sc_core::sc_module {
   std::function<void(tlm::tlm_generic_payload&, sc_time&)> hook = [](auto&, auto&) {};
   sc_core::sc_event raise;
 
-  SC_HAS_PROCESS(MockMemory);
+  using SC_CURRENT_USER_MODULE = MockMemory;
   explicit MockMemory(const sc_core::sc_module_name& name) : sc_module(name) {
     socket.register_b_transport(this, &MockMemory::b_transport);
     SC_METHOD(raise_irq);
@@ -129,9 +130,19 @@ TEST_F(HostTest, PostedBbopsCostOnlyTheirIssue) {
   EXPECT_THAT(memory.arrivals, ElementsAre(ns(105), ns(109), ns(113)));
 }
 
-TEST_F(HostTest, PostingLeavesTheKernelAlone) {
-  memory.hook = [](auto&, auto&) { EXPECT_EQ(sc_core::sc_delta_count(), 0U); };
+TEST_F(HostTest, PostingLetsTheKernelCatchUpEvery4096Bbops) {
+  std::set<sc_time> seen;
+  memory.hook = [&](auto&, auto&) { seen.insert(sc_core::sc_time_stamp()); };
   EXPECT_EQ(post(10000), ns(40000));
+  EXPECT_THAT(seen, ElementsAre(ns(0), ns(4 * 4096), ns(8 * 4096)));
+}
+
+TEST_F(HostTest, PostingKeepsToTheGlobalQuantum) {
+  tlm::tlm_global_quantum::instance().set(ns(100));
+  std::set<sc_time> seen;
+  memory.hook = [&](auto&, auto&) { seen.insert(sc_core::sc_time_stamp()); };
+  EXPECT_EQ(post(60), ns(240));
+  EXPECT_THAT(seen, ElementsAre(ns(0), ns(100), ns(200)));
 }
 
 TEST_F(HostTest, FullWriteBufferStallsTheCpu) {

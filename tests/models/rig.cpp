@@ -64,7 +64,7 @@ class System : public sc_core::sc_module, public Memory {
 
 class Host : public sc_core::sc_module {
  public:
-  SC_HAS_PROCESS(Host);
+  using SC_CURRENT_USER_MODULE = Host;
   Host(const sc_core::sc_module_name& name, std::function<void()> body)
       : sc_module(name), body_(std::move(body)) {
     SC_THREAD(run);

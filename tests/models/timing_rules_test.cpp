@@ -23,68 +23,6 @@ Config strict() {
   return config;
 }
 
-struct Step {
-  Event event;
-  uint32_t bank;
-  Cycle time;
-};
-
-// All steps are on time, and the last is not a cycle late.
-void expect_tight(const Config& config, const std::vector<Step>& steps) {
-  const Rules rules(config);
-  PseudoChannel channel(config, rules, nullptr);
-  for (const Step& step : steps) {
-    if (&step == &steps.back()) {
-      EXPECT_FALSE(channel.issue(step.event, step.bank, step.time - 1));
-    }
-    EXPECT_TRUE(channel.issue(step.event, step.bank, step.time));
-  }
-}
-
-using enum Event;
-
-TEST(OrdinaryTiming, PrechargeWaitsForTras) {
-  expect_tight(arx(1), {{act, 0, 0}, {pre, 0, 15}});  // 29 ns
-  expect_tight(arx(2), {{act, 0, 0}, {pre, 0, 11}});  // 20.5 ns
-  expect_tight(arx(4), {{act, 0, 0}, {pre, 0, 8}});   // 14.5 ns
-  expect_tight(arx(8), {{act, 0, 0}, {pre, 0, 6}});   // 10.3 ns
-}
-TEST(OrdinaryTiming, ActivateWaitsForTrp) { expect_tight(arx(1), {{pre, 0, 0}, {act, 0, 8}}); }
-TEST(OrdinaryTiming, ColumnsWaitForTrcd) {
-  expect_tight(arx(1), {{act, 0, 0}, {rd, 0, 7}});
-  expect_tight(arx(1), {{act, 0, 0}, {wr, 0, 6}});
-}
-TEST(OrdinaryTiming, PrechargeWaitsForTheLastColumn) {
-  expect_tight(arx(1), {{rd, 0, 0}, {pre, 0, 3}});          // tRTP of 5 ns
-  expect_tight(arx(1), {{wr, 0, 0}, {pre, 0, 3 + 1 + 8}});  // tCWL, the burst, tWR
-}
-TEST(OrdinaryTiming, BurstsAreTccdApart) {
-  for (const Event column : {rd, wr}) {
-    expect_tight(arx(1), {{column, 0, 0}, {column, 3, 2}});  // one bank group
-    expect_tight(arx(1), {{column, 0, 0}, {column, 4, 1}});
-  }
-}
-TEST(OrdinaryTiming, TheDataBusTurnsRound) {
-  expect_tight(arx(1), {{wr, 0, 0}, {rd, 1, 3 + 1 + 4}});      // tCWL, the burst, tWTR_L
-  expect_tight(arx(1), {{wr, 0, 0}, {rd, 4, 3 + 1 + 3}});      // tWTR_S
-  expect_tight(arx(1), {{rd, 0, 0}, {wr, 4, 7 + 1 + 1 - 3}});  // tCL, the burst, a gap, less tCWL
-}
-TEST(OrdinaryTiming, ActivationsObeyTrrdAndTfaw) {
-  expect_tight(arx(1), {{act, 0, 0}, {act, 1, 1}});
-  expect_tight(arx(1), {{act, 0, 0}, {act, 1, 1}, {act, 2, 2}, {act, 3, 3}, {act, 4, 6}});
-}
-
-TEST(OrdinaryTiming, ARowThatWouldRunIntoARefreshWaitsForIt) {
-  // A row of 32 reads closes 7 + 31 * 2 + 3 = 72 cycles after it opens, and its data ends after 77.
-  // Refresh closes all rows at 1950 - 8, and ends at 1950 + 175.
-  const Config config = arx(1);
-  const Rules rules(config);
-  EXPECT_EQ(PseudoChannel(config, rules, nullptr).access_row(0, 0, 0, false, 32, 1870).data_end,
-            1870 + 77);
-  EXPECT_EQ(PseudoChannel(config, rules, nullptr).access_row(0, 0, 0, false, 32, 1871).data_end,
-            2125 + 77);
-}
-
 constexpr Command activate{.op = Op::act};
 constexpr Command precharge{.op = Op::pre};
 constexpr Command load{.op = Op::ld, .size = 8};
@@ -124,6 +62,12 @@ TEST(PimTiming, RowCommandsObeyTheSubarrayRules) {
   EXPECT_EQ(gap(arx(1), {activate, load, precharge}), 32 + 3);
   EXPECT_EQ(gap(arx(1), {activate, store, precharge}), 32 + 8);
   EXPECT_EQ(gap(arx(4), {activate, store, precharge}), 32 + 4);
+}
+
+TEST(PimTiming, ARowCycleMayBeLongerThanTrasAndTrp) {
+  Config config = arx(1);
+  config.dram.rc_ns = 60;
+  EXPECT_EQ(start_times(config, {activate, precharge, activate}), (std::vector<Cycle>{2, 17, 32}));
 }
 
 TEST(PimTiming, EachCommandTakesThePapersCycles) {

@@ -59,9 +59,7 @@ void replay_pseudo_channel(std::vector<Event> events, const Log& log, Links& lin
     check_duration(e, log, findings);
     add_implied(e, log, implied);
   }
-  for (const Event& e : log.refreshes) {
-    if (e.kind == Kind::pre_all) implied.push_back(e);
-  }
+  implied.insert(implied.end(), log.refreshes.begin(), log.refreshes.end());
   const auto earlier = [](const Event& a, const Event& b) {
     return a.start != b.start ? a.start < b.start : order_of(a) < order_of(b);
   };
@@ -74,8 +72,8 @@ void replay_pseudo_channel(std::vector<Event> events, const Log& log, Links& lin
     const bool logged =
         j == implied.size() || (i < events.size() && earlier(events[i], implied[j]));
     const Event& e = logged ? events[i++] : implied[j++];
-    if (e.kind == Kind::pre_all) {
-      dram.precharge_all(e);
+    if (e.kind == Kind::pre_all || e.kind == Kind::refresh) {
+      e.kind == Kind::refresh ? dram.refresh(e) : dram.precharge_all(e);
       continue;
     }
     std::optional<Bank>& bank = banks[e.bank % pseudo_channel_banks];

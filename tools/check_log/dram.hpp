@@ -17,6 +17,7 @@ class Dram {
   void precharge(const Event& e, Range subarrays);
 
   void precharge_all(const Event& e);
+  void refresh(const Event& e);
   // Blames `e` for any row that is open.
   void require_closed(const Event& e, Range subarrays, std::string_view rule);
   void finish();
@@ -26,30 +27,35 @@ class Dram {
   struct Subarray {
     State state = State::closed;
     bool by_host = false;
-    bool listed = false;  // in opened_
+    bool listed = false;  // among those opened
     uint16_t row = 0;
     Mark activated, precharged, read, stored, written;
   };
+  struct BankRows {
+    std::vector<Subarray*> opened;       // since the last refresh
+    const Subarray* host_row = nullptr;  // the last
+    Mark host_activated, host_precharged, precharged_all;
+  };
   struct Bursts {
-    Mark read, write;
+    Mark read, write, activation;  // of the host
   };
 
   Subarray& at(const Event& e, uint32_t subarray) {
     return subarrays_[e.bank % pseudo_channel_banks * m_.subarrays + subarray];
   }
   void count_activation(const Event& e);
+  void activate_for_host(const Event& e);
   void burst(const Event& e);
   void close(const Event& e, Subarray& s, State state);
 
   const Machine& m_;
   Findings& findings_;
   std::vector<Subarray> subarrays_;
-  std::vector<Subarray*> opened_;                                 // since the last refresh
-  std::array<const Subarray*, pseudo_channel_banks> host_row_{};  // the last in each bank
-  std::array<Mark, 4> activations_;                               // the oldest first
+  std::array<BankRows, pseudo_channel_banks> banks_;
+  std::array<Mark, 4> activations_;  // the oldest first
   std::array<Bursts, pseudo_channel_banks / group_banks> bank_groups_;
   Bursts bursts_;
-  Mark precharged_all_;
+  Mark bank_refresh_;
 };
 
 // Checks that the log has every refresh that is due, on time, and no other.

@@ -106,6 +106,7 @@ class Reader {
     if (name == "pre_all" || name == "ref") {
       if (bank != "*") throw InputError("the BANK of a refresh must be *");
       e.kind = name == "ref" ? Kind::refresh : Kind::pre_all;
+      if (log_.machine.per_bank_refresh) e.bank = below("bank", pseudo_channel_banks);
       log_.refreshes.push_back(e);
     } else {
       e.bank = static_cast<uint16_t>(parse_integer("BANK", bank, 0, log_.machine.banks - 1));

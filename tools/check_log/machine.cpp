@@ -64,6 +64,13 @@ Machine Machine::parse(std::string_view settings) {
   m.wtr_long = timing("wtr_long_ns");
   m.rfc = timing("rfc_ns");
   m.refi = timing("refi_ns");
+  if (f.has("rc_ns")) m.rc = timing("rc_ns", bitline);
+  if (f.has("rrd_long_ns")) m.rrd_long = timing("rrd_long_ns");
+  m.per_bank_refresh = option("per_bank_refresh");
+  if (m.per_bank_refresh) {
+    m.rfc = timing("rfc_bank_ns");
+    m.rrefd = timing("rrefd_ns");
+  }
   m.burst = m.cycles(32 / m.channel_io_gb_s);
   m.ccd_short = std::max(timing("ccd_short_ns"), m.burst);
   m.ccd_long = std::max(timing("ccd_long_ns"), m.ccd_short);

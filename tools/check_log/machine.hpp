@@ -34,11 +34,11 @@ struct Machine {
   Cycle switch_setup;
   Limit limit;
   bool shared_bus, refresh, bank_chain, multicast, duplex, key_expander;
-  bool channel_bus, burst_rules;
+  bool channel_bus, burst_rules, per_bank_refresh;
   uint32_t chain_banks;
   uint32_t mdl_bits;
   Cycle rrd, ras, rp, faw, rcd_read, rcd_write, cl, cwl, burst, ccd_short, ccd_long;
-  Cycle wr, rtp, wtr_short, wtr_long, rfc, refi;
+  Cycle wr, rtp, wtr_short, wtr_long, rfc, refi, rc, rrd_long, rrefd;
   double chain_gb_s, channel_io_gb_s, crossbar_gb_s, lane_gb_s;
   Cycle port_bytes;  // a cycle
   Cycle crossbar_latency, stack_link_latency;

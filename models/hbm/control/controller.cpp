@@ -16,21 +16,21 @@ Controller::Controller(const Machine& machine, uint32_t channel, Wiring& wiring)
     : machine_(machine),
       channel_(channel),
       wiring_(wiring),
-      dispatcher_(machine.config, machine.links, channel, machine.tally),
+      dispatcher_(machine, channel),
       player_(machine, channel, wiring, dispatcher_),
-      pseudo_channels_(machine.config, machine.rules, machine.log) {
-  const Executor::Context context{machine, channel, wiring, dispatcher_, pseudo_channels_};
+      pseudo_channels_(machine.config, machine.rules, machine.log),
+      accesses_(machine, channel, wiring, dispatcher_, pseudo_channels_) {
+  const Executor::Context context{machine,     channel,          wiring,
+                                  dispatcher_, pseudo_channels_, accesses_};
   executor_ = machine.config.fidelity == Fidelity::cycle ? make_cycle_executor(context)
                                                          : make_fast_executor(context);
 }
 
 Cycle Controller::admit(const Bbop& bbop, Cycle time) {
-  const bool synchronises = isa::is_synchronisation(bbop.op);
-  const Cycle entered = synchronises
+  const Cycle entered = isa::is_synchronisation(bbop.op)
                             ? dispatcher_.admit_synchronisation(bbop, time)
                             : dispatcher_.admit(bbop, machine_.shapes.shape_of(bbop), time);
-  if (synchronises || isa::channel_of(bbop.dst) == channel_) machine_.tally.count(bbop.op);
-  machine_.tally[Stat::queue_full] += entered - time;
+  if (entered != time) machine_.journal.add(time, entered).count(Stat::queue_full, entered - time);
   return entered;
 }
 
@@ -49,10 +49,10 @@ bool Controller::play() {
   return stepped;
 }
 
-Cycle Controller::submit(Access& access, Cycle time) {
-  const Cycle entered = dispatcher_.admit(access, time);
+void Controller::submit(Access& access, Cycle time) {
+  dispatcher_.admit(access, time);
+  if (access.queued) accesses_.take_room(access);
   advance();
-  return entered;
 }
 
 void Controller::receive(const Message& message, Cycle time) {
@@ -69,7 +69,7 @@ void Controller::advance() {
       handle(inbox_.front());
       inbox_.pop_front();
     } else if (!play()) {
-      more = executor_->advance() || !inbox_.empty() || play();
+      more = executor_->advance() || !inbox_.empty() || play() || accesses_.advance();
     }
   }
   advancing_ = false;
@@ -78,8 +78,9 @@ void Controller::advance() {
 void Controller::start(Job& job) {
   switch (job.kind) {
     case Job::Kind::phase:
+      accesses_.make_way(job);
       if (isa::channel_of(job.bbop.a) != isa::channel_of(job.bbop.dst)) return meet(job);
-      return executor_->start(job);
+      return run_phase(job);
     case Job::Kind::access:
       return run_access(job);
     case Job::Kind::synchronisation:
@@ -113,7 +114,7 @@ void Controller::meet(Job& job) {
 void Controller::send_transfer(Job& job, Cycle offered) {
   if (PathTracker* tracker = dispatcher_.tracker()) tracker->accept(job, offered);
   job.start = std::max(job.start, offered);
-  executor_->start(job);
+  run_phase(job);
   wiring_.send_message({Message::Kind::go, job.bbop}, isa::bank_of(job.bbop.a),
                        isa::bank_of(job.bbop.dst), job.start);
 }
@@ -132,7 +133,7 @@ void Controller::handle(const Received& received) {
     case Message::Kind::go: {
       Job& job = *std::exchange(meeting_[port_place(bbop.dst, false)], nullptr);
       job.start = received.time;
-      return executor_->start(job);
+      return run_phase(job);
     }
     case Message::Kind::ready:
     case Message::Kind::arrived:
@@ -140,33 +141,17 @@ void Controller::handle(const Received& received) {
   }
 }
 
+// A move takes the channel IO only now, so accesses pass one that waits for its other half.
+void Controller::run_phase(Job& job) {
+  if (job.channel_ios != 0) accesses_.begin_move(job);
+  executor_->start(job);
+}
+
+// The bytes move at once, and so in the order of arrival, whichever order the bursts get.
 void Controller::run_access(Job& job) {
-  constexpr uint64_t burst_bytes = 32;
-  Access& access = *job.access;
-  const isa::Geometry& geometry = machine_.config.geometry;
-  Tally& tally = machine_.tally;
-  const uint64_t end = access.address + access.data.size();
-  Cycle bank_free = job.start;
-  for (uint64_t address = access.address; address < end;) {
-    const isa::RowAddress row = geometry.row_at(address);
-    const uint64_t stop = std::min(end, (address / isa::bytes_per_row + 1) * isa::bytes_per_row);
-    const auto bursts = static_cast<uint32_t>((stop - 1) / burst_bytes - address / burst_bytes + 1);
-    const uint32_t bank = isa::bank_of(row);
-    const auto times = pseudo_channels_.of_bank(bank).access_row(
-        bank, geometry.subarray_of(row), geometry.row_of(row), access.write, bursts, job.start);
-    access.end = times.data_end;
-    bank_free = times.bank_free;
-    ++tally[Stat::host_act];
-    tally[access.write ? Stat::host_wr : Stat::host_rd] += bursts;
-    const uint64_t bits = bursts * burst_bytes * 8;
-    tally[Stat::host_bits] += bits;
-    tally[Stat::host_mdl_bit_spans] += bits * (geometry.subarray_of(row) + 1);
-    address = stop;
-  }
-  wiring_.send_access(access, job.start);
-  if (!machine_.config.data) player_.stand_in_for_cells(access);
-  access.done = true;
-  dispatcher_.finish(job, bank_free);
+  wiring_.send_access(*job.access, job.start);
+  if (!machine_.config.data) player_.stand_in_for_cells(*job.access);
+  accesses_.start(job);
 }
 
 void Controller::run_synchronisation(Job& job) {
@@ -194,9 +179,13 @@ void Controller::try_wait() {
   dispatcher_.finish(*std::exchange(wait_, nullptr), end);
 }
 
-std::string Controller::waiting() const {
+std::string Controller::waiting(Cycle time) const {
   const size_t requests = dispatcher_.unfinished_requests();
-  if (requests == 0) return {};
+  if (requests == 0 && busy_until() <= time) return {};
+  if (requests == 0) {
+    return fmt::format("the controller of channel {} has work until {:.3f} us", channel_,
+                       static_cast<double>(busy_until()) / machine_.config.clock_mhz);
+  }
   std::string text = fmt::format("the controller of channel {} has {} unfinished request{}",
                                  channel_, requests, requests == 1 ? "" : "s");
   if (wait_ != nullptr) {
@@ -213,7 +202,5 @@ std::string Controller::waiting() const {
   }
   return text;
 }
-
-uint64_t Controller::reopened_rows() const { return pseudo_channels_.reopened_rows(); }
 
 }  // namespace fhemem::hbm

@@ -20,29 +20,35 @@ class Controller {
 
   // While a list plays, the queue is closed to the host.
   bool has_room() { return !player_.active() && dispatcher_.has_room(); }
+  // An access must then wait too, since nothing says yet which rows the rest of the list uses.
+  bool takes_accesses() const { return !player_.active(); }
+  bool has_room_to_queue(uint64_t address, bool write) const {
+    return takes_accesses() && accesses_.has_room(address, write);
+  }
   uint32_t free_entries(Cycle time) const {
     return player_.active() ? 0 : dispatcher_.free_entries(time);
   }
   bool idle_at(Cycle time) const { return !player_.active() && dispatcher_.idle_at(time); }
+  Cycle busy_until() const { return dispatcher_.busy_until(); }
 
-  Cycle entry_time(Cycle time) const { return dispatcher_.entry_time(time); }  // needs room
   // Whether it waits for a token, or for the other half of a move.
   bool awaits_peer() const {
     return wait_ != nullptr || std::ranges::any_of(meeting_, [](Job* j) { return j != nullptr; });
   }
 
-  // These need room. They take a legal request, and return when it enters the queue.
+  // These need room. A bbop must be legal, and the result is when it enters the queue.
   Cycle submit(const isa::Bbop& bbop, Cycle time);
-  Cycle submit(Access& access, Cycle time);
+  void submit(Access& access, Cycle time);
 
   void receive(const Message& message, Cycle time);
 
   // Works out all that can be known now.
   void advance();
 
-  // What its unfinished work waits for; empty if it has none.
-  std::string waiting() const;
-  uint64_t reopened_rows() const;
+  // What the work that is not over by then waits for; empty if there is none.
+  std::string waiting(Cycle time) const;
+  // Those that ordinary accesses have left open.
+  void close_rows() { accesses_.close_rows(); }
 
  private:
   struct Received {
@@ -54,6 +60,7 @@ class Controller {
   bool play();
   void start(Job& job);
   void handle(const Received& received);
+  void run_phase(Job& job);
   void run_access(Job& job);
   void run_synchronisation(Job& job);
   void try_wait();
@@ -66,6 +73,7 @@ class Controller {
   Dispatcher dispatcher_;
   ListPlayer player_;
   PseudoChannels pseudo_channels_;
+  AccessQueue accesses_;
   std::unique_ptr<Executor> executor_;
   bool advancing_ = false;
   std::deque<Received> inbox_;

@@ -28,6 +28,7 @@ struct Stream {
   std::optional<Cycle> armed;  // when the sender issued the nmu_port that it waits at
   uint32_t ready = 0;          // receivers that have said so
   Cycle ready_from = 0;
+  Tally tally;
 };
 
 class CycleExecutor final : public Executor {
@@ -92,6 +93,7 @@ class CycleExecutor final : public Executor {
     stream.channel = &c_.pseudo_channels[stream.side];
     stream.home = c_.machine.config.geometry.subarray_of(home);
     stream.delivered = 0;
+    stream.tally = {};
     return stream;
   }
 
@@ -106,7 +108,8 @@ class CycleExecutor final : public Executor {
 
   void launch(Stream& stream) {
     const Job& job = *stream.job;
-    stream.sequencer.emplace(c_.machine.rules, stream.program, job.bbop.shape(), job.start);
+    stream.sequencer.emplace(c_.machine.rules, stream.program, job.bbop.shape(), job.start,
+                             stream.bank);
     if (log_ != nullptr) log_->begin_phase(job.start, stream.bank, stream.home, job.bbop);
     resume(stream);
   }
@@ -124,7 +127,10 @@ class CycleExecutor final : public Executor {
   // Tries the next command. Returns false if the stream now waits for the other half of a transfer.
   bool step(Stream& stream, Cycle start) {
     const bool port = stream.sequencer->next().awaits_packet();
-    if (!stream.channel->issue(*stream.sequencer, stream.bank, start) || !port) return true;
+    const bool reopens = stream.sequencer->reopening();
+    if (!stream.channel->issue(*stream.sequencer, stream.bank, start)) return true;
+    if (reopens) stream.tally[Stat::rows_reopened] += stream.sequencer->subarrays();
+    if (!port) return true;
     if (stream.sends) {
       stream.armed = start;
       return transmit(stream);
@@ -145,7 +151,7 @@ class CycleExecutor final : public Executor {
     stream.ready = 0;
     const Cycle end = deliver(stream, start);
     const interconnect::LinkTiming& links = c_.machine.links;
-    c_.machine.tally.count_transfer(links, bbop, interconnect::packet_bytes(bbop), end - start);
+    stream.tally.count_transfer(links, bbop, interconnect::packet_bytes(bbop), end - start);
     isa::for_each_result(bbop, [&](isa::RowAddress dst) {
       Message arrived{Message::Kind::arrived, bbop, end - start};
       arrived.bbop.dst = dst;
@@ -167,8 +173,8 @@ class CycleExecutor final : public Executor {
     const auto issued =
         std::span(stream.program).first(stream.sequencer->position()).subspan(stream.delivered);
     stream.delivered += issued.size();
-    c_.machine.tally.count(issued, stream.job->bbop, c_.machine.config.geometry,
-                           c_.machine.config.links);
+    stream.tally.count(issued, stream.job->bbop, c_.machine.config.geometry,
+                       c_.machine.config.links);
     words_.resize(issued.size());
     std::ranges::transform(issued, words_.begin(),
                            [](const isa::Command& command) { return isa::encode(command); });
@@ -180,6 +186,7 @@ class CycleExecutor final : public Executor {
     const Cycle end = stream.sequencer->end();
     if (stream.delivered < stream.program.size()) deliver(stream, end);
     if (log_ != nullptr) log_->end_phase(end, stream.bank, stream.home);
+    c_.machine.journal.add(stream.job->start, end, stream.tally);
     c_.end_part(*std::exchange(stream.job, nullptr), end);
     idle_.push_back(&stream);
   }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "fhemem/models/hbm/control/path_tracker.hpp"
+#include "fhemem/models/hbm/control/reach.hpp"
 
 namespace fhemem::hbm {
 
@@ -20,16 +21,16 @@ Cycle release_time(const Job& earlier, const Job& later) {
 
 }  // namespace
 
-Dispatcher::Dispatcher(const Config& config, const interconnect::LinkTiming& links,
-                       uint32_t channel, Tally& tally)
-    : geometry_(config.geometry),
-      links_(links),
+Dispatcher::Dispatcher(const Machine& machine, uint32_t channel)
+    : config_(machine.config),
+      geometry_(config_.geometry),
+      links_(machine.links),
       channel_(channel),
-      depth_(config.queue_depth),
-      tally_(tally),
-      shared_path_(config.critical_path) {
-  if (shared_path_ != nullptr) tracker_ = std::make_unique<PathTracker>(config, links, channel);
-  if (config.timeline != nullptr) recorder_ = std::make_unique<Recorder>(config, links, channel);
+      depth_(config_.queue_depth),
+      journal_(machine.journal),
+      shared_path_(machine.path),
+      tracker_(std::make_unique<PathTracker>(config_, links_, machine.path, channel)) {
+  if (config_.timeline != nullptr) recorder_ = std::make_unique<Recorder>(config_, links_, channel);
 }
 
 Dispatcher::~Dispatcher() = default;
@@ -55,7 +56,7 @@ uint32_t Dispatcher::free_entries(Cycle time) const {
 }
 
 size_t Dispatcher::unfinished_requests() const {
-  size_t count = 0;
+  size_t count = accesses_.size();
   for (JobId id = oldest_; id <= newest_; ++id) {
     count += at(id).ends_request && !at(id).finished ? 1 : 0;
   }
@@ -80,6 +81,9 @@ Job& Dispatcher::open(Job::Kind kind, Cycle time) {
 
 void Dispatcher::close(Job& job, bool ends_request) {
   job.ends_request = ends_request;
+  for_each_reach(job, config_, channel_,
+                 [this](const Reach& reach) { ++banks_[reach.bank % banks_.size()].unfinished; });
+  if (!accesses_.empty()) follow_accesses(job);
   if (tracker() != nullptr) tracker_->close(job);
   if (job.blockers == 0) ready_.push_back(&job);
 }
@@ -87,9 +91,12 @@ void Dispatcher::close(Job& job, bool ends_request) {
 void Dispatcher::follow(Job& job, JobId earlier) {
   if (earlier < oldest_ || earlier == newest_) return;
   if (tracker() != nullptr) tracker_->follow(earlier);
-  Job& other = at(earlier);
-  if (other.finished) {
-    job.start = std::max(job.start, release_time(other, job));
+  follow(job, at(earlier));
+}
+
+void Dispatcher::follow(Job& job, Job& earlier) {
+  if (earlier.finished) {
+    job.start = std::max(job.start, release_time(earlier, job));
     return;
   }
   if (free_edge_ == 0) {
@@ -98,9 +105,22 @@ void Dispatcher::follow(Job& job, JobId earlier) {
   }
   const uint32_t edge = free_edge_;
   free_edge_ = edges_[edge].next;
-  edges_[edge] = {&job, other.first_edge};
-  other.first_edge = edge;
+  edges_[edge] = {&job, earlier.first_edge};
+  earlier.first_edge = edge;
   ++job.blockers;
+}
+
+// What the finished ones have booked is looked at when the job starts.
+void Dispatcher::follow_accesses(Job& job) {
+  const bool fences = job.kind == Job::Kind::synchronisation && job.bbop.op != isa::Opcode::wait;
+  for (Job* access : accesses_) {
+    const RowAddress row = access->bbop.dst;
+    bool meets = fences;
+    for_each_reach(job, config_, channel_, [&](const Reach& reach) {
+      meets |= reach.bank == isa::bank_of(row) && reach.meets_access(geometry_.subarray_of(row));
+    });
+    if (meets) follow(job, *access);
+  }
 }
 
 void Dispatcher::follow_all(Job& job) {
@@ -122,7 +142,19 @@ void Dispatcher::claim(Job& job, Cause kind, JobId* first, size_t count) {
 void Dispatcher::finish(Job& job, Cycle end) {
   job.end = end;
   job.finished = true;
-  if (tracker() != nullptr) tracker_->finish(job);
+  busy_until_ = std::max(busy_until_, end);
+  if (job.id == 0) {
+    accesses_.erase(std::ranges::find(accesses_, &job));
+    accesses_end_ = std::max(accesses_end_, end);
+    if (recorder_) recorder_->record(job);
+  } else {
+    for_each_reach(job, config_, channel_, [&](const Reach& reach) {
+      BankUse& bank = banks_[reach.bank % banks_.size()];
+      bank = {bank.unfinished - 1, std::max(bank.end, end)};
+    });
+    count(job);
+    if (tracker() != nullptr) tracker_->finish(job);
+  }
   while (job.first_edge != 0) {
     const uint32_t index = job.first_edge;
     Edge& edge = edges_[index];
@@ -134,16 +166,37 @@ void Dispatcher::finish(Job& job, Cycle end) {
   while (reviewed_ < newest_ && at(reviewed_ + 1).finished) review(at(++reviewed_));
 }
 
+// A move between two controllers counts in the receiver's, but for the sender's port.
+void Dispatcher::count(const Job& job) {
+  if (job.kind == Job::Kind::barrier) return;
+  const Bbop& bbop = job.bbop;
+  Journal::Work& work = journal_.add(job.start, job.end);
+  if (job.kind != Job::Kind::phase) {
+    work.completes = job.kind == Job::Kind::access ? isa::Opcode::replay : bbop.op;
+    return;
+  }
+  if (job.priced) work.cost = job.cost;
+  if (isa::channel_of(bbop.dst) == channel_) {
+    work.count(by_work(bbop, Stat::move_busy, Stat::compute_busy), job.end - job.start);
+    if (job.ends_request) work.completes = bbop.op;
+  }
+  if (const uint64_t bits = job.cost->uncut_mdl_bits; bits != 0)
+    work.count(mdl_spans_of(bbop), bits * span_of(bbop, *job.cost, geometry_));
+  if (is_transfer(bbop) || isa::uses_generator(bbop.op))
+    work.count(Stat::port_mdl_bit_spans, port_spans(bbop, channel_, geometry_));
+}
+
 // Takes the finished jobs in the order of the queue, and counts where the queue ran short of work.
 void Dispatcher::review(const Job& job) {
   if (job.kind == Job::Kind::phase || job.kind == Job::Kind::synchronisation) {
     latest_end_ = std::max(latest_end_, job.end);
   }
   if (job.kind == Job::Kind::phase) {
-    if (job.entered > work_end_) tally_[Stat::queue_empty] += job.entered - work_end_;
+    if (job.entered > work_end_)
+      journal_.add(work_end_, job.entered).count(Stat::queue_empty, job.entered - work_end_);
     work_end_ = work_end_ == never ? job.end : std::max(work_end_, job.end);
     const bool own = job.phase == 0 && isa::channel_of(job.bbop.dst) == channel_;
-    if (own && job.start == job.entered) ++tally_[Stat::late_bbops];
+    if (own && job.start == job.entered) journal_.add(job.end, job.end).count(Stat::late_bbops, 1);
   } else if (job.kind == Job::Kind::synchronisation && job.bbop.op != isa::Opcode::wait) {
     work_end_ = never;
   }
@@ -197,7 +250,11 @@ void Dispatcher::claim_transfer(Job& job, const Bbop& bbop) {
     isa::for_each_result(bbop,
                          [&](RowAddress dst) { claim_port(job, dst, links_.config().duplex); });
   }
-  links_.for_each_link(bbop, [&](isa::HeldLink link) { claim_link(job, link); });
+  links_.for_each_link(bbop, [&](isa::HeldLink link) {
+    claim_link(job, link);
+    if (link.kind == isa::Route::channel_io && link.channel() == channel_)
+      job.channel_ios |= 1U << pseudo_channel_index(link.bank);
+  });
 }
 
 Cycle Dispatcher::admit(const Bbop& bbop, Shape& shape, Cycle time) {
@@ -219,23 +276,53 @@ Cycle Dispatcher::admit_synchronisation(const Bbop& bbop, Cycle time) {
   time = enter_request(time);
   Job& job = open(Job::Kind::synchronisation, time);
   job.bbop = bbop;
-  bbop.op == isa::Opcode::wait ? follow(job, std::exchange(last_wait_, newest_)) : follow_all(job);
+  if (bbop.op == isa::Opcode::wait) {
+    follow(job, std::exchange(last_wait_, newest_));
+  } else {
+    follow_all(job);
+    job.start = std::max(job.start, accesses_end_);
+  }
   close(job, true);
   return time;
 }
 
-Cycle Dispatcher::admit(Access& access, Cycle time) {
+Cycle Dispatcher::admit_list(Access& read, Cycle time) {
   time = enter_request(time);
   if (last_user_.empty()) use_sets_of(4, time);
   Job& job = open(Job::Kind::access, time);
-  job.access = &access;
-  job.bbop.dst = geometry_.row_at(access.address);
-  job.access_kind = access.kind();
+  job.access = &read;
+  job.bbop.dst = geometry_.row_at(read.address);
+  job.access_kind = read.kind();
   claim_port(job, job.bbop.dst);
   claim_link(job, isa::channel_io_of(job.bbop.dst));
   if (links_.config().duplex) claim_link(job, isa::channel_io_of(job.bbop.dst, true));
   close(job, true);
   return time;
+}
+
+void Dispatcher::admit(Access& access, Cycle time) {
+  const RowAddress row = geometry_.row_at(access.address);
+  Job& job = access.job;
+  job.bbop.dst = row;
+  job.access = &access;
+  job.entered = job.start = time;
+  job.kind = Job::Kind::access;
+  job.access_kind = access.kind();
+  const BankUse& bank = banks_[isa::bank_of(row) % banks_.size()];
+  if (bank.unfinished != 0 || bank.end > time) {
+    JobId followed = 0;
+    const auto follow_user = [&](JobId user) {
+      if (std::exchange(followed, user) == user) return;
+      if (user >= oldest_) return follow(job, at(user));
+      // It has left the queue, which may be at a time still to come.
+      job.start =
+          std::max(job.start, std::min(at(user).id == user ? at(user).end : floor_, bank.end));
+    };
+    follow_user(sets(row)[set_of(row)]);
+    std::ranges::for_each(std::span(mdls(row), set_of(row) + 1), follow_user);
+  }
+  accesses_.push_back(&job);
+  if (job.blockers == 0) ready_.push_back(&job);
 }
 
 }  // namespace fhemem::hbm

@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include "fhemem/models/hbm/control/critical_path.hpp"
 #include "fhemem/models/hbm/control/job.hpp"
+#include "fhemem/models/hbm/control/machine.hpp"
 #include "fhemem/models/hbm/control/recorder.hpp"
 #include "fhemem/models/interconnect/link.hpp"
 
@@ -17,21 +17,24 @@ class PathTracker;
 // Each resource serves its users in the order of the queue, and jobs that share none overlap. So a
 // job starts when the last earlier user of each of its resources has ended, and that also keeps
 // reads and writes of a row in order. An end may be given as soon as it is known, before its time.
+//
+// The host's accesses stand beside the queue. One follows the earlier jobs that use its set or its
+// MDLs, and later ones follow it, but it follows no other access.
 class Dispatcher {
  public:
-  Dispatcher(const Config& config, const interconnect::LinkTiming& links, uint32_t channel,
-             Tally& tally);
+  Dispatcher(const Machine& machine, uint32_t channel);
   ~Dispatcher();
 
   // Requests leave the queue in order. This is false while the oldest of a full queue has no end.
   bool has_room();
   uint32_t free_entries(Cycle time) const;
-  Cycle entry_time(Cycle time) const { return std::max(floor_, time); }  // needs room
 
   // These need room, and return when the request enters the queue: at `time` or later.
   Cycle admit(const isa::Bbop& bbop, Shape& shape, Cycle time);
   Cycle admit_synchronisation(const isa::Bbop& bbop, Cycle time);
-  Cycle admit(Access& access, Cycle time);
+  Cycle admit_list(Access& read, Cycle time);
+  // This needs none. The access must be new.
+  void admit(Access& access, Cycle time);
 
   // A job whose start has become known, or null.
   Job* take_ready() {
@@ -45,12 +48,12 @@ class Dispatcher {
   // Requests come from a list from now on, or again from the host.
   void take_from_list(bool playing) { from_list_ = playing; }
   // Null unless a critical path is being measured.
-  PathTracker* tracker() const {
-    return shared_path_ != nullptr && shared_path_->active() ? tracker_.get() : nullptr;
-  }
+  PathTracker* tracker() const { return shared_path_.active() ? tracker_.get() : nullptr; }
 
   size_t unfinished_requests() const;
   bool idle_at(Cycle time) const { return reviewed_ == newest_ && latest_end_ <= time; }
+  // The latest end that is known, of accesses too.
+  Cycle busy_until() const { return busy_until_; }
 
  private:
   struct Edge {
@@ -58,13 +61,21 @@ class Dispatcher {
     uint32_t next;
   };
 
+  struct BankUse {
+    uint32_t unfinished = 0;  // jobs of the queue
+    Cycle end = 0;            // of the others
+  };
+
   Job& at(JobId id) { return ring_[id & (ring_.size() - 1)]; }
   const Job& at(JobId id) const { return ring_[id & (ring_.size() - 1)]; }
+  void count(const Job& job);
   void review(const Job& job);
   Cycle enter_request(Cycle time);
   Job& open(Job::Kind kind, Cycle time);
   void close(Job& job, bool ends_request);
   void follow(Job& job, JobId earlier);
+  void follow(Job& job, Job& earlier);
+  void follow_accesses(Job& job);
   void follow_all(Job& job);
   void claim(Job& job, Cause kind, JobId* first, size_t count = 1);
   void use_sets_of(int log_subarrays, Cycle time);
@@ -85,13 +96,14 @@ class Dispatcher {
   // What comes in through a duplex port has wires of its own.
   JobId* inlet(isa::RowAddress address) { return hdl_switches(address) + sets_per_bank_; }
 
+  const Config& config_;
   isa::Geometry geometry_;
   const interconnect::LinkTiming& links_;
   uint32_t channel_;
   uint32_t depth_;
-  Tally& tally_;
+  Journal& journal_;
   std::unique_ptr<Recorder> recorder_;  // with a timeline
-  CriticalPath* shared_path_;
+  CriticalPath& shared_path_;
   std::unique_ptr<PathTracker> tracker_;
   bool from_list_ = false;
 
@@ -103,6 +115,11 @@ class Dispatcher {
   std::vector<Edge> edges_{1};
   uint32_t free_edge_ = 0;
   std::vector<Job*> ready_;
+
+  std::vector<Job*> accesses_;  // the host's unfinished ones
+  Cycle accesses_end_ = 0;      // of the others
+  std::array<BankUse, isa::banks_per_channel> banks_{};
+  Cycle busy_until_ = 0;
 
   JobId reviewed_ = 0;      // this job and all before it have their ends
   Cycle latest_end_ = 0;    // of those, but for accesses

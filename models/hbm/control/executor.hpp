@@ -2,22 +2,9 @@
 
 #include <memory>
 
-#include "fhemem/models/hbm/control/dispatcher.hpp"
-#include "fhemem/models/hbm/timing/pseudo_channel.hpp"
+#include "fhemem/models/hbm/control/access_queue.hpp"
 
 namespace fhemem::hbm {
-
-class ShapeCache;
-
-// What all the controllers of a memory system have in common.
-struct Machine {
-  const Config& config;
-  const Rules& rules;
-  const interconnect::LinkTiming& links;
-  ShapeCache& shapes;
-  Tally& tally;
-  CommandLog* log;
-};
 
 // Runs the phases of one controller at one fidelity, and tells the dispatcher their ends.
 class Executor {
@@ -28,6 +15,7 @@ class Executor {
     Wiring& wiring;
     Dispatcher& dispatcher;
     PseudoChannels& pseudo_channels;
+    AccessQueue& accesses;
 
     bool owns(isa::RowAddress address) const { return isa::channel_of(address) == channel; }
     // Which of the controller's command buses serves a bank.
@@ -38,13 +26,7 @@ class Executor {
     void end_part(Job& job, Cycle end) const {
       job.end = std::max(job.end, end);
       if (--job.parts != 0) return;
-      if (owns(job.bbop.dst)) machine.tally.count_busy(job.bbop, job.end - job.start);
-      if (const uint64_t bits = job.cost->uncut_mdl_bits; bits != 0) {
-        machine.tally.count_mdl_spans(job.bbop, bits,
-                                      span_of(job.bbop, *job.cost, machine.config.geometry));
-      }
-      if (is_transfer(job.bbop) || isa::uses_generator(job.bbop.op))
-        machine.tally.count_port_spans(job.bbop, channel, machine.config.geometry);
+      if (job.channel_ios != 0) accesses.end_move(job);
       dispatcher.finish(job, job.end);
     }
   };

@@ -21,7 +21,7 @@ class FastExecutor final : public Executor {
     if (c_.machine.links.is_external(bbop)) return start_external(job);
     // Of a transfer between two controllers, the sender does the work and counts it.
     if (c_.owns(bbop.a)) {
-      ++job.cost->uses;
+      job.priced = true;
       if (job.phase == 0 && c_.machine.config.data) {
         c_.wiring.send_bbop(isa::bank_of(bbop.a), bbop, job.start);
       }

@@ -8,22 +8,10 @@ namespace fhemem::hbm {
 
 enum class AccessKind : uint8_t { read, write, list };
 
-// An ordinary read or write, within one subarray.
-struct Access {
-  uint64_t address;
-  std::span<uint8_t> data;
-  bool write;
-  std::span<uint8_t> enables{};  // of a masked write: one for each byte
-  bool done = false;
-  Cycle end = 0;      // when its data has crossed the channel IO
-  bool list = false;  // the controller's own read of a list
+struct Access;
 
-  AccessKind kind() const {
-    return list ? AccessKind::list : write ? AccessKind::write : AccessKind::read;
-  }
-};
-
-// Jobs are numbered from 1, in the order of their queue.
+// Jobs are numbered from 1, in the order of their queue. The host's accesses are not in it, and
+// have the number 0.
 using JobId = uint64_t;
 
 // The unit that a controller orders and runs: a phase of a bbop, or an access.
@@ -45,6 +33,26 @@ struct Job {
   uint8_t parts = 0;  // that the executor has yet to finish
   bool finished = false;
   bool ends_request = false;
+  uint8_t channel_ios = 0;  // that a move holds: a bit for each pseudo-channel
+  bool priced = false;      // its counts are those of `cost`, since it issues no commands
+};
+
+// An ordinary read or write, within one subarray.
+struct Access {
+  uint64_t address = 0;
+  std::span<uint8_t> data{};
+  bool write = false;
+  std::span<uint8_t> enables{};  // of a masked write: one for each byte
+  bool done = false;
+  Cycle end = 0;        // when its data has crossed the channel IO
+  bool list = false;    // the controller's own read of a list
+  bool queued = false;  // nobody blocks on it, so it can wait for the scheduler's choice
+  bool parked = false;  // it came behind a bbop, and so took no place in the scheduler's queue
+  Job job{};            // of any but a list
+
+  AccessKind kind() const {
+    return list ? AccessKind::list : write ? AccessKind::write : AccessKind::read;
+  }
 };
 
 // What two banks' controllers tell each other. Messages take a route's latency and no bandwidth.
@@ -80,6 +88,7 @@ class Wiring {
   // Has a bank carry out a whole bbop at `fast` fidelity, or seed its generator at `cycle`.
   virtual void send_bbop(uint32_t bank, isa::Bbop bbop, Cycle time) = 0;
   virtual void send_access(const Access& access, Cycle time) = 0;
+  virtual void answer(Access& queued) = 0;  // once it is done
   virtual void send_message(Message message, uint32_t from_bank, uint32_t to_bank, Cycle time) = 0;
   virtual void raise_completion(Cycle time) = 0;
   virtual void raise_error(isa::BbopError error, Cycle time) = 0;

@@ -3,8 +3,6 @@
 #include <cstring>
 #include <utility>
 
-#include "fhemem/models/hbm/micro/custom.hpp"
-
 namespace fhemem::hbm {
 
 using isa::BbopError;
@@ -18,8 +16,7 @@ Cycle ListPlayer::begin(const isa::Bbop& replay, Cycle time) {
       .data = {reinterpret_cast<uint8_t*>(list.bbops.data()), replay.imm * isa::bbop_bytes},
       .write = false,
       .list = true};
-  machine_.tally.count(replay.op);
-  time_ = dispatcher_.admit(list.read, time);
+  time_ = dispatcher_.admit_list(list.read, time);
   return time_;
 }
 
@@ -47,10 +44,10 @@ std::optional<bool> ListPlayer::prepare() {
 void ListPlayer::open(List& list) {
   list.opened = true;
   time_ = std::max(time_, list.read.end);
-  const isa::Bbop last = isa::decode(list.bbops.back());
+  isa::Bbop last = isa::decode(list.bbops.back());
   if (last.op == isa::Opcode::replay &&
-      machine_.config.geometry.byte_address(last.a) > list.read.address &&
-      check(machine_.config, last, channel_) == BbopError::none) {
+      machine_.view.translate(last, channel_) == BbopError::none &&
+      machine_.config.geometry.byte_address(last.a) > list.read.address) {
     link_ = last;
     --list.end;
   }
@@ -58,8 +55,8 @@ void ListPlayer::open(List& list) {
 
 std::optional<isa::Bbop> ListPlayer::take() {
   List& list = lists_.front();
-  const isa::Bbop bbop = isa::decode(list.bbops[list.next++]);
-  BbopError error = check(machine_.config, bbop, channel_);
+  isa::Bbop bbop = isa::decode(list.bbops[list.next++]);
+  BbopError error = machine_.view.translate(bbop, channel_);
   if (error == BbopError::none && bbop.op == isa::Opcode::replay) error = BbopError::list;
   if (error == BbopError::none) return bbop;
   abandon(error);

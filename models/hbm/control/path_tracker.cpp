@@ -3,8 +3,8 @@
 namespace fhemem::hbm {
 
 PathTracker::PathTracker(const Config& config, const interconnect::LinkTiming& links,
-                         uint32_t channel)
-    : config_(config), links_(links), shared_(*config.critical_path), channel_(channel) {}
+                         CriticalPath& shared, uint32_t channel)
+    : config_(config), links_(links), shared_(shared), channel_(channel) {}
 
 // Null for a job from before the tracking began, or one that can no longer hold anything up.
 const PathTracker::Node* PathTracker::find(JobId id) const {

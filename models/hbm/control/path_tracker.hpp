@@ -16,7 +16,8 @@ namespace fhemem::hbm {
 // job's duration to the reason why it had to wait for it.
 class PathTracker {
  public:
-  PathTracker(const Config& config, const interconnect::LinkTiming& links, uint32_t channel);
+  PathTracker(const Config& config, const interconnect::LinkTiming& links, CriticalPath& shared,
+              uint32_t channel);
 
   // A job has left a full queue, and nothing could enter before.
   void make_room(JobId id);

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "fhemem/models/hbm/timing/rules.hpp"
+#include "fhemem/models/hbm/view.hpp"
 #include "fhemem/models/tlm/clock.hpp"
 #include "fhemem/models/tlm/sockets.hpp"
 
@@ -12,7 +13,13 @@ class MemoryController;
 class NativeEngine;
 class Storage;
 
-// What the parts of the memory system's port have in common.
+// The machine's socket, or a partition's.
+struct Socket {
+  const View& view;
+  sc_core::sc_port_b<tlm::tlm_bw_transport_if<>>* backward = nullptr;
+};
+
+// What the parts of the memory system's ports have in common.
 struct PortContext {
   const isa::Geometry& geometry;
   const Timings& timings;
@@ -20,14 +27,11 @@ struct PortContext {
   Storage* storage;      // null without data
   NativeEngine* engine;  // null without data, and at `cycle` fidelity
   std::vector<MemoryController*> controllers{};
-  sc_core::sc_port_b<tlm::tlm_bw_transport_if<>>* backward = nullptr;
+  std::vector<const Socket*> sockets{};
 
   uint32_t channel_at(uint64_t address) const { return isa::channel_of(geometry.row_at(address)); }
   // Storage may be touched directly only after this.
   void finish_data_work() const;
 };
-
-// In one page.
-constexpr uint64_t channel_bytes = isa::byte_address(isa::rows_per_bank * isa::banks_per_channel);
 
 }  // namespace fhemem::hbm

@@ -2,8 +2,11 @@
 
 #include <array>
 #include <cstring>
+#include <utility>
 
+#include "fhemem/isa/enquiry.hpp"
 #include "fhemem/models/hbm/bank/storage.hpp"
+#include "fhemem/models/hbm/bbop_cost.hpp"
 
 namespace fhemem::hbm {
 
@@ -42,20 +45,33 @@ void copy_enabled(std::span<const uint8_t> bytes, const Payload& read, unsigned 
 
 }  // namespace
 
-Decoder::Decoder(const sc_core::sc_module_name& name, const PortContext& context,
+Decoder::Decoder(const sc_core::sc_module_name& name, const PortContext& context, const View& view,
                  DirectAccess& direct)
     : sc_module(name),
-      controllers("controllers", context.geometry.channels()),
+      controllers("controllers", view.geometry().channels()),
       c_(context),
+      view_(view),
       direct_(direct),
-      storage_end_(context.geometry.bytes()),
-      registers_end_(reg::controller(context.geometry.channels())) {}
+      storage_end_(view.geometry().bytes()),
+      registers_end_(reg::controller(view.geometry().channels())) {
+  for (Initiator<Decoder>& socket : controllers)
+    socket.register_nb_transport_bw(this, &Decoder::on_answer);
+}
+
+// To the end of the storage, the registers or the window that has an address. 0 if none has.
+uint64_t Decoder::bytes_from(uint64_t address) const {
+  uint64_t end = address < reg::base ? storage_end_ : registers_end_;
+  if (address - isa::Window::base < isa::Window::space_bytes) {
+    const auto window = isa::Window::at(address);
+    end = window.address() + window.bytes(view_.geometry());
+  }
+  return end - std::min(address, end);
+}
 
 tlm::tlm_response_status Decoder::check(const Payload& payload) const {
-  const uint64_t address = payload.get_address();
-  const uint64_t end = address < reg::base ? storage_end_ : registers_end_;
   const unsigned bytes = beat_bytes(payload);
-  if (address >= end || bytes > end - address) return tlm::TLM_ADDRESS_ERROR_RESPONSE;
+  if (std::max(bytes, 1U) > bytes_from(payload.get_address()))
+    return tlm::TLM_ADDRESS_ERROR_RESPONSE;
   if (payload.get_command() == tlm::TLM_IGNORE_COMMAND) return tlm::TLM_OK_RESPONSE;
   if (bytes == 0) return tlm::TLM_BURST_ERROR_RESPONSE;
   if (has_enables(payload) && !has_legal_enables(payload)) {
@@ -76,12 +92,12 @@ bool Decoder::answer_at_once(Payload& payload) const {
 [[gnu::flatten]] void Decoder::transport(Payload& payload, sc_time& delay) {
   c_.clock.ticks_after(delay);  // refuses a delay that would wrap
   if (answer_at_once(payload)) return;
-  payload.get_address() < reg::base ? access_storage(payload, delay)
-                                    : access_registers(payload, delay);
+  is_register(payload.get_address()) ? access_registers(payload, delay)
+                                     : access_storage(payload, delay);
 }
 
 // All the parts arrive together.
-[[gnu::noinline]] void Decoder::access_storage(Payload& payload, sc_time& delay) {
+[[gnu::noinline, gnu::flatten]] void Decoder::access_storage(Payload& payload, sc_time& delay) {
   const auto until = [](const sc_time& time) {
     return time - std::min(time, sc_core::sc_time_stamp());
   };
@@ -90,7 +106,9 @@ bool Decoder::answer_at_once(Payload& payload) const {
   for (unsigned offset = 0; offset < payload.get_data_length();) {
     const Part part = part_at(payload, offset);
     delay = until(arrival);
-    access_part(payload, part, delay);
+    Piece& piece = take_piece(payload, part);
+    controller_at(part.address)->b_transport(piece, delay);
+    give_back(piece);
     end = std::max(end, sc_core::sc_time_stamp() + delay);
     offset += part.bytes;
   }
@@ -98,34 +116,67 @@ bool Decoder::answer_at_once(Payload& payload) const {
   end_storage_access(payload);
 }
 
-Decoder::Part Decoder::part_at(const Payload& payload, unsigned offset) const {
-  const uint64_t subarray_bytes = isa::byte_address(c_.geometry.rows_per_subarray());
-  const unsigned in_beat = offset % beat_bytes(payload);
-  const uint64_t address = payload.get_address() + in_beat;
-  return {address, offset,
-          std::min({payload.get_data_length() - offset, beat_bytes(payload) - in_beat,
-                    static_cast<unsigned>(subarray_bytes - address % subarray_bytes)})};
+// Of so many bytes of storage, those from `address` on that are neighbours in one subarray.
+Decoder::Part Decoder::locate(uint64_t address, uint64_t most) const {
+  uint64_t run = isa::byte_address(c_.geometry.rows_per_subarray());
+  if (address >= isa::Window::base) {
+    const auto window = isa::Window::at(address);
+    address = window.storage_address(view_.geometry(), address - window.address());
+    run = isa::Window::line_bytes;
+  }
+  return {view_.to_machine(address), 0,
+          static_cast<unsigned>(std::min(most, run - (address & (run - 1))))};
 }
 
-void Decoder::access_part(const Payload& payload, Part part, sc_time& delay) {
-  Payload access;
-  prepare(access, payload.get_command(), part.address, payload.get_data_ptr() + part.offset,
-          part.bytes);
-  // The mask of a write, or all the bytes of a read.
-  std::vector<uint8_t> spare(has_enables(payload) ? part.bytes : 0);
-  if (has_enables(payload) && payload.is_write()) {
-    for (unsigned i = 0; i < part.bytes; ++i) spare[i] = enable_of(payload, part.offset + i);
-    access.set_byte_enable_ptr(spare.data());
-    access.set_byte_enable_length(part.bytes);
-  } else if (has_enables(payload)) {
-    access.set_data_ptr(spare.data());
-  }
-  controllers[c_.channel_at(part.address)]->b_transport(access, delay);
-  if (payload.is_read()) copy_enabled(spare, payload, part.offset);
+Decoder::Part Decoder::part_at(const Payload& payload, unsigned offset) const {
+  const unsigned in_beat = offset == 0 ? 0 : offset % beat_bytes(payload);
+  Part part = locate(payload.get_address() + in_beat,
+                     std::min(payload.get_data_length() - offset, beat_bytes(payload) - in_beat));
+  part.offset = offset;
+  return part;
+}
+
+Decoder::Piece& Decoder::take_piece(const Payload& payload, Part part) {
+  if (spare_pieces_.empty()) spare_pieces_.push_back(&pieces_.emplace_back());
+  Piece& piece = *spare_pieces_.back();
+  spare_pieces_.pop_back();
+  piece.whole = &payload;
+  piece.offset = part.offset;
+  piece.spare.resize(has_enables(payload) ? part.bytes : 0);
+  const bool masked_write = has_enables(payload) && payload.is_write();
+  const bool masked_read = has_enables(payload) && payload.is_read();
+  prepare(piece, payload.get_command(), part.address,
+          masked_read ? piece.spare.data() : payload.get_data_ptr() + part.offset, part.bytes);
+  for (unsigned i = 0; masked_write && i < part.bytes; ++i)
+    piece.spare[i] = enable_of(payload, part.offset + i);
+  piece.set_byte_enable_ptr(masked_write ? piece.spare.data() : nullptr);
+  piece.set_byte_enable_length(masked_write ? part.bytes : 0);
+  return piece;
+}
+
+void Decoder::give_back(Piece& piece) {
+  if (piece.is_read()) copy_enabled(piece.spare, *piece.whole, piece.offset);
+  spare_pieces_.push_back(&piece);
+}
+
+void Decoder::queue_part(const Payload& payload, Part part, Done done) {
+  Piece& piece = take_piece(payload, part);
+  piece.done = std::move(done);
+  tlm::tlm_phase phase = tlm::BEGIN_REQ;
+  sc_time delay;
+  controller_at(part.address)->nb_transport_fw(piece, phase, delay);
+}
+
+tlm::tlm_sync_enum Decoder::on_answer(Payload& payload, tlm::tlm_phase& /*phase*/, sc_time& delay) {
+  auto& piece = static_cast<Piece&>(payload);
+  give_back(piece);
+  std::exchange(piece.done, nullptr)(delay);
+  return tlm::TLM_COMPLETED;
 }
 
 void Decoder::end_storage_access(Payload& payload) {
-  payload.set_dmi_allowed(direct_.is_available(payload.get_address()));
+  const uint64_t address = payload.get_address();
+  payload.set_dmi_allowed(address < reg::base && direct_.is_available(view_.to_machine(address)));
   payload.set_response_status(tlm::TLM_OK_RESPONSE);
 }
 
@@ -139,7 +190,9 @@ void Decoder::access_registers(Payload& payload, sc_time& delay) {
 void Decoder::access_register(Payload& payload, sc_time& delay) {
   const uint32_t number = block_at(payload.get_address());
   if (number == 0 || !payload.is_write()) return block(number)->b_transport(payload, delay);
-  const DirectAccess::Ban ban(direct_, number - 1);
+  const uint32_t channel = view_.first_channel() + number - 1;
+  if (!view_.commands(channel)) return payload.set_response_status(tlm::TLM_COMMAND_ERROR_RESPONSE);
+  const DirectAccess::Ban ban(direct_, channel);
   controllers[number - 1]->b_transport(payload, delay);
 }
 
@@ -199,17 +252,24 @@ unsigned Decoder::debug(Payload& payload) {
   if (payload.get_command() == tlm::TLM_IGNORE_COMMAND || payload.get_data_ptr() == nullptr) {
     return 0;
   }
-  if (address >= reg::base) return payload.is_read() ? debug_registers(payload) : 0;
-  if (address >= storage_end_) return 0;
-  const std::span bytes(payload.get_data_ptr(),
-                        std::min<uint64_t>(payload.get_data_length(), storage_end_ - address));
-  if (c_.storage != nullptr) {
-    c_.finish_data_work();
-    payload.is_read() ? c_.storage->read(address, bytes) : c_.storage->write(address, bytes);
-  } else if (payload.is_read()) {
-    std::ranges::fill(bytes, 0);
+  if (auto* enquiry = payload.get_extension<isa::Enquiry>())
+    enquiry->answer = describe(view_.config());
+  if (is_register(address)) return payload.is_read() ? debug_registers(payload) : 0;
+  const auto length =
+      static_cast<unsigned>(std::min<uint64_t>(payload.get_data_length(), bytes_from(address)));
+  c_.finish_data_work();
+  for (unsigned done = 0; done < length;) {
+    const Part part = locate(address + done, length - done);
+    const std::span bytes(payload.get_data_ptr() + done, part.bytes);
+    if (c_.storage != nullptr) {
+      payload.is_read() ? c_.storage->read(part.address, bytes)
+                        : c_.storage->write(part.address, bytes);
+    } else if (payload.is_read()) {
+      std::ranges::fill(bytes, 0);
+    }
+    done += part.bytes;
   }
-  return static_cast<unsigned>(bytes.size());
+  return length;
 }
 
 // Reads up to the first byte that lies in no readable register.

@@ -1,5 +1,7 @@
 #include "fhemem/models/hbm/port/direct_access.hpp"
 
+#include <utility>
+
 #include "fhemem/models/hbm/bank/native_engine.hpp"
 #include "fhemem/models/hbm/bank/storage.hpp"
 #include "fhemem/models/hbm/memory_controller.hpp"
@@ -25,35 +27,42 @@ void PortContext::finish_data_work() const {
 DirectAccess::DirectAccess(const PortContext& context)
     : c_(context), channels_(context.geometry.channels()) {}
 
-bool DirectAccess::is_available(uint64_t address) const {
-  const Channel& channel = channels_[c_.channel_at(address)];
-  if (c_.storage == nullptr || channel.writes != 0) return false;
-  return c_.controllers[c_.channel_at(address)]->idle_at(c_.clock.last_edge());
+// Takes back a refusal that no longer holds.
+bool DirectAccess::offers(uint32_t channel) {
+  Channel& state = channels_[channel];
+  if (c_.storage == nullptr || state.writes != 0 ||
+      !c_.controllers[channel]->idle_at(c_.clock.last_edge())) {
+    return false;
+  }
+  if (std::exchange(state.refused, false)) revoke(channel);
+  return true;
 }
 
 // A refusal also gives a range, and the kinds of access that are refused in it.
-bool DirectAccess::grant(uint64_t address, tlm::tlm_dmi& dmi) {
+bool DirectAccess::grant(const View& view, uint64_t address, tlm::tlm_dmi& dmi) {
   dmi.init();
   dmi.allow_read_write();
   if (c_.storage == nullptr) return false;
-  if (address >= c_.geometry.bytes()) {
-    dmi.set_start_address(c_.geometry.bytes());
+  if (address >= view.geometry().bytes()) {
+    dmi.set_start_address(view.geometry().bytes());
     return false;
   }
-  if (!is_available(address)) {
+  const uint64_t cells = view.to_machine(address);
+  if (!is_available(cells)) {
     set_range(dmi, address - address % channel_bytes, channel_bytes);
+    channels_[c_.channel_at(cells)].refused = true;
     return false;
   }
   c_.finish_data_work();
   const uint64_t bytes = c_.storage->window_bytes();
-  const uint64_t start = address - address % bytes;
+  const uint64_t start = cells - cells % bytes;
   if (std::ranges::find(windows_, start) == windows_.end()) {
     if ((windows_.size() + 1) * bytes > max_open_bytes) revoke_oldest();
     windows_.push_back(start);
     ++channels_[c_.channel_at(start)].windows;
   }
   const Timings& t = c_.timings;
-  set_range(dmi, start, bytes);
+  set_range(dmi, address - address % bytes, bytes);
   dmi.set_dmi_ptr(c_.storage->open_window(start));
   // These make a burst cost what it does in an idle bank.
   const auto per_byte = [this](Cycle cycles) {
@@ -64,10 +73,17 @@ bool DirectAccess::grant(uint64_t address, tlm::tlm_dmi& dmi) {
   return true;
 }
 
+void DirectAccess::invalidate(uint64_t start, uint64_t bytes) const {
+  for (const Socket* socket : c_.sockets) {
+    if (const std::optional<uint64_t> own = socket->view.from_machine(start))
+      (*socket->backward)->invalidate_direct_mem_ptr(*own, *own + bytes - 1);
+  }
+}
+
 void DirectAccess::revoke(uint32_t channel) {
   for (uint64_t first = channel * channel_bytes; first < c_.geometry.bytes();
        first += c_.geometry.page_bytes()) {
-    (*c_.backward)->invalidate_direct_mem_ptr(first, first + channel_bytes - 1);
+    invalidate(first, channel_bytes);
   }
   const auto inside = [&](uint64_t window) { return c_.channel_at(window) == channel; };
   for (const uint64_t window : windows_) {
@@ -79,7 +95,7 @@ void DirectAccess::revoke(uint32_t channel) {
 
 void DirectAccess::revoke_oldest() {
   const uint64_t window = windows_.front();
-  (*c_.backward)->invalidate_direct_mem_ptr(window, window + c_.storage->window_bytes() - 1);
+  invalidate(window, c_.storage->window_bytes());
   c_.storage->close_window(window);
   windows_.pop_front();
   --channels_[c_.channel_at(window)].windows;

@@ -1,16 +1,21 @@
 #pragma once
 
+#include <string>
+
 #include "fhemem/models/hbm/port/pipeline.hpp"
 
 namespace fhemem::hbm {
 
-// The forward path of the memory system's socket.
+// The forward path of a socket.
 class HostPort final : public tlm::tlm_fw_transport_if<> {
  public:
-  explicit HostPort(const PortContext& context)
-      : direct_(context),
-        decoder_("decoder", context, direct_),
-        pipeline_("pipeline", context, decoder_) {}
+  // The prefix is for the names of its modules.
+  HostPort(const std::string& prefix, const PortContext& context, const Socket& socket,
+           DirectAccess& direct)
+      : view_(socket.view),
+        direct_(direct),
+        decoder_((prefix + "decoder").c_str(), context, socket.view, direct),
+        pipeline_((prefix + "pipeline").c_str(), context, socket, decoder_) {}
 
   Decoder& decoder() { return decoder_; }
 
@@ -22,12 +27,13 @@ class HostPort final : public tlm::tlm_fw_transport_if<> {
     return pipeline_.forward(payload, phase, delay);
   }
   bool get_direct_mem_ptr(Payload& payload, tlm::tlm_dmi& dmi) override {
-    return direct_.grant(payload.get_address(), dmi);
+    return direct_.grant(view_, payload.get_address(), dmi);
   }
   unsigned transport_dbg(Payload& payload) override { return decoder_.debug(payload); }
 
  private:
-  DirectAccess direct_;
+  const View& view_;
+  DirectAccess& direct_;
   Decoder decoder_;
   Pipeline pipeline_;
 };

@@ -20,7 +20,7 @@ namespace fhemem::hbm {
 // needs to share a wire fairly, and never from within one of its own calls.
 class LinkPort : public sc_core::sc_module {
  public:
-  SC_HAS_PROCESS(LinkPort);
+  using SC_CURRENT_USER_MODULE = LinkPort;
   LinkPort(const sc_core::sc_module_name& name, const PortContext& context,
            interconnect::LinkTiming& timing, interconnect::ChannelSwitch& built_in);
 

@@ -25,8 +25,12 @@ constexpr int worker_stack_bytes = 1 << 20;
 }  // namespace
 
 Pipeline::Pipeline(const sc_core::sc_module_name& name, const PortContext& context,
-                   Decoder& decoder)
-    : sc_module(name), c_(context), decoder_(decoder), lines_(1 + context.geometry.channels()) {
+                   const Socket& socket, Decoder& decoder)
+    : sc_module(name),
+      c_(context),
+      socket_(socket),
+      decoder_(decoder),
+      lines_(1 + socket.view.geometry().channels()) {
   SC_METHOD(step);
   sensitive << wake_;
   dont_initialize();
@@ -101,14 +105,12 @@ bool Pipeline::start_request() {
   request.started = true;
   if (decoder_.answer_at_once(payload)) {
     responses_.emplace(c_.clock.now(), request_);
-  } else if (payload.get_address() >= isa::reg::base) {
-    request.first_line = Decoder::block_at(payload.get_address());
-    line_up(request.first_line, {});
+  } else if (Decoder::is_register(payload.get_address())) {
+    line_up(Decoder::block_at(payload.get_address()), {});
   } else {
-    request.first_line = 1 + c_.channel_at(payload.get_address());
     for (unsigned offset = 0; offset < payload.get_data_length();) {
       const Decoder::Part part = decoder_.part_at(payload, offset);
-      line_up(1 + c_.channel_at(part.address), part);
+      line_up(1 + c_.channel_at(part.address) - socket_.view.first_channel(), part);
       offset += part.bytes;
     }
   }
@@ -118,16 +120,21 @@ bool Pipeline::start_request() {
 void Pipeline::line_up(uint32_t line, Decoder::Part part) {
   if (lines_[line].tasks.empty() && !lines_[line].held) ready_lines_.push_back(line);
   lines_[line].tasks.push_back({request_, part});
+  request_->first_line = std::min(request_->first_line, line);
   request_->last_line = std::max(request_->last_line, line);
   ++request_->parts_outside;
   ++request_->parts_unfinished;
+}
+
+MemoryController* Pipeline::controller_of(uint32_t line) const {
+  return c_.controllers[socket_.view.first_channel() + line - 1];
 }
 
 // The controller that keeps the present request outside, and cannot yet say for how long.
 MemoryController* Pipeline::obstacle() const {
   if (!request_ || request_->parts_outside == 0) return nullptr;
   for (uint32_t line = std::max(request_->first_line, 1U); line <= request_->last_line; ++line) {
-    if (lines_[line].held) return c_.controllers[line - 1];
+    if (lines_[line].held) return controller_of(line);
   }
   return nullptr;
 }
@@ -144,7 +151,8 @@ bool Pipeline::end_request() {
   const RequestPtr request = std::exchange(request_, nullptr);
   tlm::tlm_phase phase = tlm::END_REQ;
   sc_time delay;
-  const tlm::tlm_sync_enum status = (*c_.backward)->nb_transport_bw(request->payload, phase, delay);
+  const tlm::tlm_sync_enum status =
+      (*socket_.backward)->nb_transport_bw(request->payload, phase, delay);
   request->wants_response = status != tlm::TLM_COMPLETED;
   return true;
 }
@@ -162,7 +170,8 @@ bool Pipeline::begin_response() {
   response_ = request;
   tlm::tlm_phase phase = tlm::BEGIN_RESP;
   sc_time delay;
-  const tlm::tlm_sync_enum status = (*c_.backward)->nb_transport_bw(request->payload, phase, delay);
+  const tlm::tlm_sync_enum status =
+      (*socket_.backward)->nb_transport_bw(request->payload, phase, delay);
   const bool ended =
       status == tlm::TLM_COMPLETED || (status == tlm::TLM_UPDATED && phase == tlm::END_RESP);
   if (ended && response_) end_response(c_.clock.ticks_after(delay));
@@ -203,20 +212,25 @@ void Pipeline::serve(uint32_t line) {
   lines_[line].held = true;
   wake_.notify();
 
-  sc_time delay;
-  const bool storage = task.part.bytes != 0;
-  if (storage) {
-    const Cycle entered = c_.controllers[line - 1]->wait_for_room();
-    leave_line(line, request, c_.clock.ticks_after(c_.clock.delay_until(entered)));
-    decoder_.access_part(request.payload, task.part, delay);
-  } else {
+  if (task.part.bytes == 0) {
+    sc_time delay;
     decoder_.access_registers(request.payload, delay);
     leave_line(line, request, c_.clock.ticks_after(delay));
+    return end_part(task.request, delay);
   }
-  request.end = std::max({request.end, request.entered, c_.clock.ticks_after(delay)});
-  if (--request.parts_unfinished != 0) return;
-  if (storage) decoder_.end_storage_access(request.payload);
-  responses_.emplace(request.end, task.request);
+  controller_of(line)->wait_for_room(task.part.address, request.payload.is_write());
+  leave_line(line, request, c_.clock.duration(c_.clock.cycle(sc_core::SC_ZERO_TIME)).value());
+  decoder_.queue_part(
+      request.payload, task.part,
+      [this, whole = task.request](const sc_time& delay) { end_part(whole, delay); });
+}
+
+void Pipeline::end_part(const RequestPtr& request, const sc_time& delay) {
+  request->end = std::max({request->end, request->entered, c_.clock.ticks_after(delay)});
+  if (--request->parts_unfinished != 0) return;
+  if (!Decoder::is_register(request->payload.get_address()))
+    decoder_.end_storage_access(request->payload);
+  responses_.emplace(request->end, request);
   wake_.notify();
 }
 

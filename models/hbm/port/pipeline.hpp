@@ -8,17 +8,18 @@
 
 namespace fhemem::hbm {
 
-// The four phases of nb_transport, on top of the decoder's blocking steps.
+// The four phases of nb_transport, on top of the decoder's steps.
 //
-// Requests stand in a line for each block, and enter it in the order of their BEGIN_REQs. An access
-// that has entered a queue may wait there for long, so each has a thread, from a pool that grows.
+// Requests stand in a line for each block, and enter it in the order of their BEGIN_REQs. The first
+// of a line may have to wait for long, so it has a thread, from a pool that grows.
 class Pipeline : public sc_core::sc_module {
  public:
   // With so many responses due that the initiator has not taken, no further request starts.
   static constexpr size_t response_room = 16;
 
-  SC_HAS_PROCESS(Pipeline);
-  Pipeline(const sc_core::sc_module_name& name, const PortContext& context, Decoder& decoder);
+  using SC_CURRENT_USER_MODULE = Pipeline;
+  Pipeline(const sc_core::sc_module_name& name, const PortContext& context, const Socket& socket,
+           Decoder& decoder);
 
   tlm::tlm_sync_enum forward(Payload& payload, const tlm::tlm_phase& phase,
                              const sc_core::sc_time& delay);
@@ -32,7 +33,7 @@ class Pipeline : public sc_core::sc_module {
     Ticks end = 0;
     bool started = false;
     bool wants_response = true;
-    uint32_t first_line = 0;
+    uint32_t first_line = UINT32_MAX;
     uint32_t last_line = 0;
     size_t parts_outside = 0;
     size_t parts_unfinished = 0;
@@ -56,6 +57,7 @@ class Pipeline : public sc_core::sc_module {
   bool end_request();
   bool begin_response();
   bool responses_fill_their_room() const;
+  MemoryController* controller_of(uint32_t line) const;
   MemoryController* obstacle() const;
   void line_up(uint32_t line, Decoder::Part part);
   void call_worker();
@@ -63,8 +65,10 @@ class Pipeline : public sc_core::sc_module {
   void work();
   void serve(uint32_t line);
   void leave_line(uint32_t line, Request& request, Ticks entered);
+  void end_part(const RequestPtr& request, const sc_core::sc_time& delay);
 
   const PortContext& c_;
+  const Socket& socket_;
   Decoder& decoder_;
   sc_core::sc_event wake_;
   size_t outstanding_ = 0;

@@ -8,7 +8,8 @@
 
 namespace fhemem::hbm {
 
-CommandLog::CommandLog(std::ostream& out, const Config& config) : out_(out), timings_(config) {
+CommandLog::CommandLog(std::ostream& out, const Config& config)
+    : out_(out), geometry_(config.geometry), timings_(config) {
   const isa::Geometry& g = config.geometry;
   const DramTiming& d = config.dram;
   const LinkConfig& l = config.links;
@@ -24,10 +25,10 @@ CommandLog::CommandLog(std::ostream& out, const Config& config) : out_(out), tim
               "config rrd_ns={} ras_ns={} rp_ns={} faw_ns={} rcd_read_ns={} rcd_write_ns={} "
               "cl_ns={} cwl_ns={} ccd_short_ns={} ccd_long_ns={} wr_ns={} rtp_ns={} "
               "wtr_short_ns={} wtr_long_ns={} rfc_ns={} refi_ns={} refresh={} "
-              "aspect_ratio_exponent={}\n",
+              "aspect_ratio_exponent={} rrd_long_ns={}\n",
               d.rrd_ns, d.ras_ns, d.rp_ns, d.faw_ns, d.rcd_read_ns, d.rcd_write_ns, d.cl_ns,
               d.cwl_ns, d.ccd_short_ns, d.ccd_long_ns, d.wr_ns, d.rtp_ns, d.wtr_short_ns,
-              d.wtr_long_ns, d.rfc_ns, d.refi_ns, d.refresh, d.aspect_ratio_exponent)
+              d.wtr_long_ns, d.rfc_ns, d.refi_ns, d.refresh, d.aspect_ratio_exponent, d.rrd_long_ns)
        << fmt::format("config bank_chain={}", l.bank_chain);
   for (const isa::LinkInfo& link : isa::links) {
     out_ << fmt::format(" {}_gb_s={}", link.name, l.*link.gb_s);
@@ -36,7 +37,7 @@ CommandLog::CommandLog(std::ostream& out, const Config& config) : out_(out), tim
     if (link.latency_ns == nullptr) continue;
     out_ << fmt::format(" {}_latency_ns={}", link.name, l.*link.latency_ns);
   }
-  // These are left out at their defaults, so that earlier checkers still read such a log.
+  // These are left out at their defaults.
   const auto option = [this](std::string_view key, auto value, auto otherwise) {
     if (value != otherwise) out_ << fmt::format(" {}={}", key, value);
   };
@@ -50,11 +51,16 @@ CommandLog::CommandLog(std::ostream& out, const Config& config) : out_(out), tim
   option("key_expander", config.key_expander, false);
   option("channel_command_bus", config.channel_command_bus, false);
   option("burst_rules", config.burst_rules, false);
+  option("rc_ns", d.rc_ns, paper.dram.rc_ns);
+  if (timings_.stagger != 0) {
+    out_ << fmt::format(" per_bank_refresh=true rfc_bank_ns={} rrefd_ns={}", d.rfc_bank_ns,
+                        d.rrefd_ns);
+  }
   out_ << '\n';
 }
 
 void CommandLog::line(Cycle start, Cycle end, uint32_t bank, std::string_view text) {
-  latest_ = std::max(latest_, end);
+  extend_to(end);
   out_ << fmt::format("{} {} {} {}\n", start, end, bank, text);
 }
 
@@ -93,23 +99,26 @@ void CommandLog::transfer(Cycle start, Cycle end, uint32_t bank, uint32_t subarr
   line(start, end, bank, text);
 }
 
-void CommandLog::access(uint32_t bank, uint32_t subarray, uint32_t row, bool write,
-                        const AccessTimes& times) {
-  const auto event = [&](Cycle time, std::string_view name) {
-    line(time, time, bank, fmt::format("{} subarray={} row={}", name, subarray, row));
-  };
-  event(times.act, "host_act");
-  for (uint32_t i = 0; i < times.bursts; ++i) {
-    event(times.first_burst + i * times.spacing, write ? "host_wr" : "host_rd");
-  }
-  event(times.pre, "host_pre");
+void CommandLog::access(Cycle time, Event event, isa::RowAddress row) {
+  const char* name = event == Event::act   ? "act"
+                     : event == Event::pre ? "pre"
+                     : event == Event::rd  ? "rd"
+                                           : "wr";
+  line(time, time, isa::bank_of(row),
+       fmt::format("host_{} subarray={} row={}", name, geometry_.subarray_of(row),
+                   geometry_.row_of(row)));
 }
 
 void CommandLog::close() {
   const Timings& t = timings_;
-  for (Cycle time = 0; t.rows_close(time) <= latest_; time = t.refresh_end(time)) {
-    out_ << fmt::format("{0} {0} * pre_all\n{1} {2} * ref\n", t.rows_close(time),
-                        t.refresh_end(time) - t.rfc, t.refresh_end(time));
+  for (uint32_t bank = 0; bank < (t.stagger == 0 ? 1 : isa::banks_per_pseudo_channel); ++bank) {
+    const std::string which = t.stagger == 0 ? "" : fmt::format(" bank={}", bank);
+    for (Cycle time = 0; t.rows_close(time, bank) <= latest_;) {
+      const Cycle precharge = t.rows_close(time, bank);
+      time = t.refresh_end(time, bank);
+      out_ << fmt::format("{0} {0} * pre_all{3}\n{1} {2} * ref{3}\n", precharge, time - t.rfc, time,
+                          which);
+    }
   }
   out_ << "end\n";
 }

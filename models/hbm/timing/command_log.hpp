@@ -22,19 +22,18 @@ class CommandLog {
   // The data of an nmu_port, as it leaves or reaches a bank.
   void transfer(Cycle start, Cycle end, uint32_t bank, uint32_t subarray, const isa::Bbop& move);
 
-  struct AccessTimes {
-    Cycle act, first_burst, spacing;
-    uint32_t bursts;
-    Cycle pre;
-  };
-  void access(uint32_t bank, uint32_t subarray, uint32_t row, bool write, const AccessTimes& times);
+  // A command of an ordinary access: act, rd, wr or pre.
+  void access(Cycle time, Event event, isa::RowAddress row);
 
+  // The log ends with the refreshes up to its last command, or up to this time.
+  void extend_to(Cycle time) { latest_ = std::max(latest_, time); }
   void close();
 
  private:
   void line(Cycle start, Cycle end, uint32_t bank, std::string_view text);
 
   std::ostream& out_;
+  isa::Geometry geometry_;
   Timings timings_;
   Cycle latest_ = 0;
 };

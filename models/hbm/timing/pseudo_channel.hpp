@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-
 #include "fhemem/models/hbm/timing/sequencer.hpp"
 
 namespace fhemem::hbm {
@@ -18,8 +16,8 @@ inline uint32_t banks_on_a_bus(const Config& config) {
                                                                  : isa::banks_per_pseudo_channel;
 }
 
-// The timing that the eight banks of a pseudo-channel share: the command bus, the activation
-// window, and the data bus of ordinary accesses. Banks are numbered through the machine.
+// The timing that the micro-programs of a pseudo-channel's eight banks share: the command bus and
+// the activation window. Banks are numbered through the machine.
 class PseudoChannel {
  public:
   // `twin` is the other pseudo-channel of its channel, whose command bus it may have to use.
@@ -45,24 +43,14 @@ class PseudoChannel {
   // Issues that command, and fails as Sequencer::issue does.
   bool issue(Sequencer& sequencer, uint32_t bank, Cycle start);
 
-  // The commands of ordinary accesses, one at a time. An early one is refused.
-  Cycle earliest(Event event, uint32_t bank) const;
-  bool issue(Event event, uint32_t bank, Cycle start);
-
-  struct RowAccess {
-    Cycle data_end;
-    Cycle bank_free;
-  };
-  // Activates a row at or after `time`, reads or writes 32-byte bursts, and precharges it.
-  RowAccess access_row(uint32_t bank, uint32_t subarray, uint32_t row, bool write, uint32_t bursts,
-                       Cycle time);
-
-  uint64_t reopened_rows() const { return reopened_rows_; }
+  // For an ordinary activation, where those of micro-programs count in the same window.
+  Cycle next_activation() const { return board_.earliest(Event::act); }
+  void count_activation(Cycle time) {
+    rules_->apply(Scope::pseudo_channel, Event::act, time, board_);
+  }
 
  private:
   bool issue_activation(Sequencer& sequencer, uint32_t bank, Cycle start);
-  static size_t local(uint32_t bank) { return bank % isa::banks_per_pseudo_channel; }
-  static size_t group(uint32_t bank) { return local(bank) / isa::banks_per_chain; }
 
   const Rules* rules_;
   CommandLog* log_;
@@ -71,9 +59,6 @@ class PseudoChannel {
   Cycle own_bus_free_ = 0;
   Cycle& bus_free_;
   Scoreboard board_;
-  std::array<Scoreboard, 2> groups_;
-  std::array<Scoreboard, isa::banks_per_pseudo_channel> banks_;
-  uint64_t reopened_rows_ = 0;
 };
 
 // The two pseudo-channels of a channel.
@@ -84,7 +69,6 @@ class PseudoChannels {
 
   PseudoChannel& operator[](size_t index) { return index == 0 ? first_ : second_; }
   PseudoChannel& of_bank(uint32_t bank) { return (*this)[pseudo_channel_index(bank)]; }
-  uint64_t reopened_rows() const { return first_.reopened_rows() + second_.reopened_rows(); }
 
  private:
   PseudoChannel first_;

@@ -30,10 +30,25 @@ Timings::Timings(const Config& config)
       rtp(cycles(config, config.dram.rtp_ns)),
       wtr_short(cycles(config, config.dram.wtr_short_ns)),
       wtr_long(cycles(config, config.dram.wtr_long_ns)),
-      rfc(cycles(config, config.dram.rfc_ns)),
+      rfc(cycles(config,
+                 config.dram.per_bank_refresh ? config.dram.rfc_bank_ns : config.dram.rfc_ns)),
       refi(cycles(config, config.dram.refi_ns)),
       switch_setup(config.switch_setup_cycles),
+      rc(bitline_cycles(config, config.dram.rc_ns)),
+      rrd_long(cycles(config, config.dram.rrd_long_ns)),
+      rrefd(cycles(config, config.dram.rrefd_ns)),
+      stagger(config.dram.refresh && config.dram.per_bank_refresh
+                  ? refi / isa::banks_per_pseudo_channel
+                  : 0),
       refresh(config.dram.refresh) {}
+
+Cycle Timings::refreshes(Cycle time) const {
+  const uint32_t turns = !refresh ? 0 : stagger == 0 ? 1 : isa::banks_per_pseudo_channel;
+  Cycle count = 0;
+  for (uint32_t bank = 0; bank < turns; ++bank)
+    count += std::max<Cycle>(time - bank * stagger, 0) / refi;
+  return count;
+}
 
 // A packet comes from one bank, and so from one bank group. The longer turn of the bus is from
 // written data to read data.
@@ -52,6 +67,7 @@ Rules::Rules(const Config& config) : timings_(config), links_(config.links) {
   const std::initializer_list<Rule> rules = {
       {subarray,       act,  pre,  t.ras},
       {subarray,       pre,  act,  t.rp},
+      {subarray,       act,  act,  t.rc},
       {subarray,       act,  ld,   t.rcd_read},
       {subarray,       act,  st,   t.rcd_write},
       {subarray,       ld,   pre,  t.rtp},
@@ -63,6 +79,7 @@ Rules::Rules(const Config& config) : timings_(config), links_(config.links) {
       {subarray,       act,  wr,   t.rcd_write},
       {subarray,       rd,   pre,  t.rtp},
       {subarray,       wr,   pre,  t.cwl + t.burst + t.wr},
+      {bank_group,     act,  act,  t.rrd_long},
       {bank_group,     rd,   rd,   t.ccd_long},
       {bank_group,     wr,   wr,   t.ccd_long},
       {bank_group,     wr,   rd,   t.cwl + t.burst + t.wtr_long},
@@ -77,6 +94,13 @@ Rules::Rules(const Config& config) : timings_(config), links_(config.links) {
   for (const Rule& rule : rules) {
     by_source_[static_cast<size_t>(rule.scope)][static_cast<size_t>(rule.from)].push_back(rule);
   }
+}
+
+Cycle Rules::gap(Scope scope, Event from, Event to) const {
+  for (const Rule& rule : by_source_[static_cast<size_t>(scope)][static_cast<size_t>(from)]) {
+    if (rule.to == to && !rule.window) return rule.cycles;
+  }
+  return 0;
 }
 
 Cycle Timings::least_refresh_interval(Cycle activation) const {

@@ -24,7 +24,8 @@ enum class Event : uint8_t {
 };
 constexpr size_t event_count = static_cast<size_t>(Event::sw) + 1;
 
-// An ordinary access keeps one row of a bank open, so its subarray rules hold for the whole bank.
+// Ordinary accesses keep one row of a bank open, so their subarray rules hold for the whole bank.
+// The rules of a bank group are theirs alone.
 enum class Scope : uint8_t { subarray, bank_group, pseudo_channel };
 
 // Within a scope, `to` starts no sooner than `cycles` after the end of the last `from`, or of the
@@ -65,18 +66,25 @@ struct Timings {
   Cycle least_refresh_interval(Cycle activation) const;
 
   Cycle rrd, ras, rp, faw, rcd_read, rcd_write, cl, cwl, burst, ccd_short, ccd_long, wr, rtp;
-  Cycle wtr_short, wtr_long, rfc, refi, switch_setup;
+  Cycle wtr_short, wtr_long, rfc, refi, switch_setup, rc, rrd_long, rrefd;
+  Cycle stagger;  // from one bank's refresh to the next one's; 0 if all refresh together
   bool refresh;
 
-  // Every pseudo-channel refreshes at each multiple of tREFI, and precharges all its rows tRP
-  // before. These give, for the first refresh that has not ended at `time`, that precharge and the
+  // A bank refreshes at each multiple of tREFI, plus its stagger, and precharges all its rows tRP
+  // before. These give, for its first refresh that has not ended at `time`, that precharge and the
   // refresh's end.
-  Cycle rows_close(Cycle time) const { return refresh ? next_refresh(time) - rp : never; }
-  Cycle refresh_end(Cycle time) const { return next_refresh(time) + rfc; }
+  Cycle rows_close(Cycle time, uint32_t bank) const {
+    return refresh ? next_refresh(time, bank) - rp : never;
+  }
+  Cycle refresh_end(Cycle time, uint32_t bank) const { return next_refresh(time, bank) + rfc; }
+
+  // The refresh commands that a pseudo-channel has had by then.
+  Cycle refreshes(Cycle time) const;
 
  private:
-  Cycle next_refresh(Cycle time) const {
-    return (std::max<Cycle>(time - rfc, 0) / refi + 1) * refi;
+  Cycle next_refresh(Cycle time, uint32_t bank) const {
+    const Cycle offset = stagger * (bank % isa::banks_per_pseudo_channel);
+    return (std::max<Cycle>(time - offset - rfc, 0) / refi + 1) * refi + offset;
   }
 };
 
@@ -88,6 +96,9 @@ class Rules {
 
   const Timings& timings() const { return timings_; }
   const LinkConfig& links() const { return links_; }
+
+  // The gap that a scope asks between two events, apart from a window. 0 if it has no such rule.
+  Cycle gap(Scope scope, Event from, Event to) const;
 
   // Enters an event that ends at `end` in the scoreboard of one of its scopes.
   void apply(Scope scope, Event event, Cycle end, Scoreboard& board) const {

@@ -8,8 +8,12 @@ using isa::Command;
 using isa::Op;
 
 Sequencer::Sequencer(const Rules& rules, std::span<const Command> program, isa::LimbShape shape,
-                     Cycle start)
-    : rules_(&rules), program_(program), log_subarrays_(shape.log_subarrays()), last_start_(start) {
+                     Cycle start, uint32_t bank)
+    : rules_(&rules),
+      program_(program),
+      log_subarrays_(shape.log_subarrays()),
+      bank_(bank),
+      last_start_(start) {
   look_ahead();
 }
 
@@ -57,11 +61,11 @@ bool Sequencer::fits_before_refresh(Cycle start, Cycle end) {
   const Timings& t = rules_->timings();
   const Op op = next().op;
   if (op == Op::act) {
-    if (end + t.ras <= t.rows_close(start)) return true;
-    set_->board.hold(Event::act, t.refresh_end(start));
+    if (end + t.ras <= t.rows_close(start, bank_)) return true;
+    set_->board.hold(Event::act, t.refresh_end(start, bank_));
   } else if (op == Op::ld || op == Op::st || op == Op::pst) {
     if (end + (op == Op::ld ? t.rtp : t.wr) <= set_->closes) return true;
-    set_->board.hold(Event::act, t.refresh_end(set_->closes));
+    set_->board.hold(Event::act, t.refresh_end(set_->closes, bank_));
     reopening_ = true;
     --open_rows_;
   } else {
@@ -79,7 +83,7 @@ void Sequencer::enter(const Command& command, Cycle end) {
     case Op::act:
       ++open_rows_;
       set_->activation = command;
-      set_->closes = rules_->timings().rows_close(end);
+      set_->closes = rules_->timings().rows_close(end, bank_);
       return apply(Event::act, set_->board);
     case Op::pre:
       --open_rows_;

@@ -18,7 +18,7 @@ class Sequencer {
   static constexpr size_t max_sets = 3;
 
   Sequencer(const Rules& rules, std::span<const isa::Command> program, isa::LimbShape shape,
-            Cycle start);
+            Cycle start, uint32_t bank = 0);
   Sequencer(const Sequencer&) = delete;
   Sequencer& operator=(const Sequencer&) = delete;
 
@@ -61,6 +61,7 @@ class Sequencer {
   const Rules* rules_;
   std::span<const isa::Command> program_;
   int log_subarrays_;
+  uint32_t bank_;  // which decides when it meets a refresh
   size_t position_ = 0;
   bool reopening_ = false;
   int open_rows_ = 0;

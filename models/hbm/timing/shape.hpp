@@ -17,8 +17,8 @@ struct PhaseCost {
   bool uses_bank_bus = false;   // FIMDRAM's, at the end of the MDLs
   uint64_t uncut_mdl_bits = 0;  // sent on one segment, from the first of its sets to the last
   // The rest is for `fast` fidelity.
-  Cycle cycles = 0;  // alone in its pseudo-channel, with its share of refreshes
-  uint64_t uses = 0;
+  Cycle cycles = 0;   // alone in its pseudo-channel, with its share of refreshes
+  uint64_t uses = 0;  // that are over
   // Where programs contend: on the command bus of dst, and on that of a if it is another.
   std::array<const Demand*, 2> demands{};
   Tally tally;

@@ -33,10 +33,11 @@ Cycle Solo::run(const isa::Bbop& bbop, const std::array<MicroProgram, 2>& progra
   PseudoChannels far(config_, rules_, nullptr);
   PseudoChannels& receiving = isa::channel_of(bbop.a) == isa::channel_of(bbop.dst) ? near : far;
   std::deque<Part> parts;
-  parts.emplace_back(rules_, programs[0], bbop.shape(), start, near.of_bank(isa::bank_of(bbop.a)));
+  parts.emplace_back(rules_, programs[0], bbop.shape(), start, near.of_bank(isa::bank_of(bbop.a)),
+                     0);
   for (uint32_t i = 0; is_transfer(bbop) && i < isa::transfer_of(bbop).receivers(); ++i) {
     parts.emplace_back(rules_, programs[1], bbop.shape(), start,
-                       receiving.of_bank(isa::bank_of(bbop.dst)));
+                       receiving.of_bank(isa::bank_of(bbop.dst)), i + 1);
   }
   for (run_to_ports(parts); parts[0].at_port; run_to_ports(parts)) {
     const auto latency = [&](size_t part) { return part == 0 ? 0 : links_.latency(bbop); };

@@ -30,8 +30,8 @@ class Solo {
   // One program of the phase.
   struct Part {
     Part(const Rules& rules, const MicroProgram& program, isa::LimbShape shape, Cycle start,
-         PseudoChannel& where)
-        : sequencer(rules, program, shape, start), channel(where) {}
+         PseudoChannel& where, uint32_t bank)
+        : sequencer(rules, program, shape, start, bank), channel(where) {}
 
     Sequencer sequencer;
     PseudoChannel& channel;

@@ -40,7 +40,7 @@ void Tally::count(std::span<const isa::Command> program, const isa::Bbop& bbop,
         break;
       case Op::vmov:
         self[Stat::mdl_bits] += command.size * column_bits * mdl_segments;
-        if (mdl_cut) count_mdl_spans(bbop, command.size * column_bits, subarrays);
+        if (mdl_cut) self[mdl_spans_of(bbop)] += command.size * column_bits * subarrays;
         if (!move) self[Stat::permutation] += cycles;
         break;
       case Op::port:
@@ -64,16 +64,14 @@ void Tally::count(std::span<const isa::Command> program, const isa::Bbop& bbop,
   }
 }
 
-void Tally::count_port_spans(const isa::Bbop& bbop, uint32_t channel,
-                             const isa::Geometry& geometry) {
+uint64_t port_spans(const isa::Bbop& bbop, uint32_t channel, const isa::Geometry& geometry) {
   const auto reach = [&](isa::RowAddress limb) -> uint64_t {
     return isa::channel_of(limb) == channel ? geometry.subarray_of(limb) + bbop.shape().subarrays()
                                             : 0;
   };
   const uint64_t subarrays = reach(bbop.dst) * isa::transfer_of(bbop).receivers() +
                              (is_transfer(bbop) ? reach(bbop.a) : 0);
-  (*this)[Stat::port_mdl_bit_spans] +=
-      subarrays * 8 * interconnect::packet_bytes(bbop) * isa::rows_written(bbop);
+  return subarrays * 8 * interconnect::packet_bytes(bbop) * isa::rows_written(bbop);
 }
 
 void Tally::count_transfer(const interconnect::LinkTiming& links, const isa::Bbop& move,
@@ -89,15 +87,27 @@ void Tally::count_transfer(const interconnect::LinkTiming& links, const isa::Bbo
   route_cycles_[index_of(route)] += cycles;
 }
 
-void Tally::add(const Tally& other, uint64_t times) {
-  const auto add_all = [times](auto& to, const auto& from) {
-    for (size_t i = 0; i < to.size(); ++i) to[i] += from[i] * times;
+template <typename Scale>
+void Tally::add_scaled(const Tally& other, Scale scale) {
+  const auto add_all = [scale](auto& to, const auto& from) {
+    for (size_t i = 0; i < from.size(); ++i) to[i] += scale(from[i]);
   };
+  if (!other.bbops_.empty()) bbops_.resize(opcodes);
   add_all(bbops_, other.bbops_);
   add_all(commands_, other.commands_);
   add_all(stats_, other.stats_);
   add_all(route_bits_, other.route_bits_);
   add_all(route_cycles_, other.route_cycles_);
+}
+
+void Tally::add(const Tally& other, uint64_t times) {
+  add_scaled(other, [times](uint64_t count) { return count * times; });
+}
+
+void Tally::add_share(const Tally& other, double share) {
+  add_scaled(other, [share](uint64_t count) {
+    return std::min(count, static_cast<uint64_t>(static_cast<double>(count) * share));
+  });
 }
 
 Counters Tally::named(std::span<const CustomBbop> customs) const {
@@ -131,15 +141,16 @@ Counters Tally::named(std::span<const CustomBbop> customs) const {
                                        "queue_full",
                                        "queue_empty"};
   static_assert(names.size() == std::tuple_size_v<decltype(stats_)>);
+  const auto bbops = [this](size_t opcode) { return bbops_.empty() ? 0 : bbops_[opcode]; };
   Counters counters;
   for (const isa::OpcodeInfo& row : isa::opcodes) {
-    counters.bbops.emplace(row.name, bbops_[static_cast<size_t>(row.op)]);
+    counters.bbops.emplace(row.name, bbops(static_cast<size_t>(row.op)));
   }
   for (const isa::LinkInfo& link : isa::links) {
     counters.activity.emplace(std::string(link.name) + "_bits", route_bits_[index_of(link.route)]);
     counters.cycles.emplace(link.name, route_cycles_[index_of(link.route)]);
   }
-  for (const CustomBbop& custom : customs) counters.bbops[custom.name] = bbops_[custom.opcode];
+  for (const CustomBbop& custom : customs) counters.bbops[custom.name] = bbops(custom.opcode);
   for (size_t i = 0; i < commands_.size(); ++i) {
     counters.commands.emplace(isa::name(static_cast<Op>(i)), commands_[i]);
   }

@@ -25,7 +25,8 @@ struct Actor {
   std::vector<Actor*> receivers;  // of a sender
   size_t ended = 0;               // of those
   PseudoChannel* channel = nullptr;
-  size_t side = 0;  // 1 for the lighter
+  size_t side = 0;    // 1 for the lighter
+  uint32_t bank = 0;  // they take the banks in turn
   std::optional<Sequencer> sequencer;
   size_t entry = 0;
   std::optional<Cycle> at_port;
@@ -95,6 +96,7 @@ class Trial {
     Actor& actor = actors_.emplace_back();
     actor.demand = group.demand;
     actor.half = half;
+    actor.bank = static_cast<uint32_t>(actors_.size());
     actor.side = group.lighter != (half == 0 && group.demand->changes_side) ? 1 : 0;
     actor.channel = group.demand->here[half]
                         ? &channels_[actor.side]
@@ -105,7 +107,7 @@ class Trial {
   void launch(Actor& actor, size_t entry, Cycle start) {
     actor.entry = entry;
     actor.sequencer.emplace(rules_, std::span(actor.demand->programs[actor.half]).subspan(entry),
-                            actor.demand->shape, start);
+                            actor.demand->shape, start, actor.bank);
     resume(actor);
   }
 

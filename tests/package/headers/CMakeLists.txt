@@ -19,3 +19,4 @@ endfunction()
 
 compile_each(models 17 "${fhemem_model_headers}" fhemem::models)
 compile_each(others 20 "${fhemem_other_headers}" fhemem::host fhemem::software)
+compile_each(sim 20 "${fhemem_sim_headers}" fhemem::sim)
