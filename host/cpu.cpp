@@ -17,6 +17,7 @@ namespace {
 
 // Software expects the stack of a main thread. Pages that it does not touch cost nothing.
 constexpr size_t stack_bytes = size_t{16} << 20;
+constexpr double deadlock_check_ns = 100'000;
 
 }  // namespace
 
@@ -127,6 +128,10 @@ uint64_t Cpu::access(tlm::tlm_command command, uint64_t address, uint64_t value)
   address_ = address;
   offset_ += register_cost_;
   synchronise();
+  return transport(command, address, value);
+}
+
+uint64_t Cpu::transport(tlm::tlm_command command, uint64_t address, uint64_t value) {
   prepare(payload_, command, address, &value, sizeof value);
   socket->b_transport(payload_, offset_);
   if (payload_.is_response_error()) {
@@ -198,19 +203,37 @@ uint64_t Cpu::wait_for_status() {
 uint64_t Cpu::poll() {
   ring_doorbells();
   const sc_core::sc_time start = now();
-  for (;; offset_ += poll_interval_) {
-    const uint64_t status = access(tlm::TLM_READ_COMMAND, memory_base + isa::reg::irq_status);
-    if (status != 0) {
-      const sc_core::sc_time finished = std::max(start, raised_);
-      ledger_.add(Use::waiting, start, finished);
-      ledger_.add(Use::completion, finished, now());
-      return status;
-    }
-    // Polls alone would keep a deadlocked simulation going for ever.
-    synchronise();
-    activity_ = Activity::poll;
-    if (!sc_core::sc_pending_activity() && !memory_irq.read()) wait(memory_irq.posedge_event());
+  const uint64_t address = memory_base + isa::reg::irq_status;
+  uint64_t status = access(tlm::TLM_READ_COMMAND, address);
+  activity_ = Activity::poll;
+  while (status == 0) {
+    offset_ += poll_interval_ + register_cost_;
+    wait_for_next_poll();
+    status = transport(tlm::TLM_READ_COMMAND, address, 0);
   }
+  const sc_core::sc_time finished = std::max(start, raised_);
+  ledger_.add(Use::waiting, start, finished);
+  ledger_.add(Use::completion, finished, now());
+  return status;
+}
+
+// Polls alone would keep a deadlocked simulation going for ever, and those of two CPUs would keep
+// each other going. So all polling CPUs look for other activity at the same instants, when none of
+// them has an event pending.
+void Cpu::wait_for_next_poll() {
+  const sc_core::sc_time due = now();
+  const sc_dt::uint64 period = nanoseconds(deadlock_check_ns).value();
+  for (;;) {
+    const auto check = sc_core::sc_time::from_value(period - kernel_time().value() % period);
+    if (check > due - kernel_time()) break;
+    wait(check);
+    wait(sc_core::SC_ZERO_TIME);
+    if (sc_core::sc_pending_activity_at_future_time() || memory_irq.read()) continue;
+    wait(memory_irq.posedge_event());
+    if (kernel_time() >= due) break;
+  }
+  offset_ = std::max(due, kernel_time()) - kernel_time();
+  synchronise();
 }
 
 void Cpu::take_interrupt(sc_core::sc_in<bool>& line) {

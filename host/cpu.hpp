@@ -90,9 +90,11 @@ class Cpu : public sc_core::sc_module, public driver::HostInterface, public Time
   void run();
   void synchronise();
   uint64_t access(tlm::tlm_command command, uint64_t address, uint64_t value = 0);
+  uint64_t transport(tlm::tlm_command command, uint64_t address, uint64_t value);
   void transfer(const Transfer& transfer);
   void take_interrupt(sc_core::sc_in<bool>& line);
   uint64_t poll();
+  void wait_for_next_poll();
   void note_interrupt() { raised_ = sc_core::sc_time_stamp(); }
 
   // In cpu_posting.cpp.

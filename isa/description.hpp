@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <string>
 #include <vector>
 
 #include "fhemem/isa/bbop.hpp"
@@ -22,6 +23,7 @@ struct Description {
   Cycles phase_cycles{};   // when it runs alone
   Cycles shared_cycles{};  // of a shared command bus or activation window, if there is one
   double post_ns = 4;      // that the host needs for each bbop
+  std::string name{};      // of the module, if a memory or a partition gave this itself
 };
 
 }  // namespace fhemem::isa

@@ -20,7 +20,7 @@ platform::Scenario with_memory(const Scenario& given, const hbm::MemoryEndpoint&
     throw InputError("the scenario has no workload to run");
   if (!memory.config().partitions.empty()) {
     throw InputError(
-        fmt::format("{} has partitions, so a workload must be given one of them", memory.name()));
+        fmt::format("{} has partitions, so a sim::Run must be given one of them", memory.name()));
   }
   platform::Scenario scenario = given.resolved();
   scenario.hardware = memory.config();
@@ -28,21 +28,30 @@ platform::Scenario with_memory(const Scenario& given, const hbm::MemoryEndpoint&
 }
 
 // A partition has fewer channels than its scenario as a matter of course.
-std::vector<std::string> overruled(platform::Scenario given, platform::Scenario used) {
+std::vector<std::string> overruled(platform::Scenario given, platform::Scenario used,
+                                   const hbm::MemoryEndpoint& memory) {
+  const bool partition = dynamic_cast<const hbm::MemorySystemBase*>(&memory) == nullptr;
   const std::vector<platform::Key> wanted = platform::keys(given);
   const std::vector<platform::Key> actual = platform::keys(used);
   std::vector<std::string> warnings;
   for (size_t i = 0; i < wanted.size(); ++i) {
     const platform::Key& key = wanted[i];
-    if (key.value == actual[i].value || key.kind != platform::Key::Kind::plain ||
-        key.name == "hardware.stacks" || key.name == "hardware.channels_per_stack") {
+    if (key.value == actual[i].value || key.kind != platform::Key::Kind::plain) continue;
+    if (partition && (key.name == "hardware.stacks" || key.name == "hardware.channels_per_stack"))
       continue;
-    }
     warnings.push_back(fmt::format("{} is {}, but the memory was built with {}.", key.name,
                                    platform::to_toml(key.value),
                                    platform::to_toml(actual[i].value)));
   }
   return warnings;
+}
+
+// Otherwise the check would pass, and the energy would be another memory's.
+void check_wiring(driver::HostInterface& host, const hbm::MemoryEndpoint& memory) {
+  const std::optional<isa::Description> reached = host.memory_description();
+  if (!reached || reached->name.empty() || reached->name == memory.name()) return;
+  throw PlatformError(fmt::format("the workload was mapped for {}, but its host reaches {}",
+                                  memory.name(), reached->name));
 }
 
 // A machine that starts then meets its refreshes as one that starts at time 0 does, so no time
@@ -61,7 +70,7 @@ class Run::Parts {
       : memory_(memory),
         progress_(options.progress),
         run_(with_memory(scenario, memory), progress_),
-        warnings_(overruled(scenario.resolved(), run_.report().scenario)) {
+        warnings_(overruled(scenario.resolved(), run_.report().scenario, memory)) {
     if (options.bbops != nullptr) run_.write_bbops(*options.bbops);
     if (!options.full_machine) return;
     full.emplace("full_machine", run_.full_machine(),
@@ -79,7 +88,10 @@ class Run::Parts {
     if (failure_) std::rethrow_exception(failure_);
     if (evaluated_) return run_.report();
     std::string text = begun_ ? "the workload has not ended" : "no host has started the workload";
-    for (const std::string& line : memory_.waiting()) text += "\n  " + line;
+    const std::vector<std::string> waiting = memory_.waiting();
+    for (const std::string& line : waiting) text += "\n  " + line;
+    if (begun_ && waiting.empty())
+      text += ", and the memory is idle; Host::waiting_for() says what its host waits for";
     throw PlatformError(text);
   }
 
@@ -108,6 +120,7 @@ class Run::Parts {
   void step(driver::HostInterface& host, hbm::MemoryEndpoint& memory,
             void (platform::Run::*work)(platform::Machine&)) {
     try {
+      check_wiring(host, memory);
       platform::run_on(host, memory, [&](platform::Machine& machine) { (run_.*work)(machine); });
     } catch (const sc_core::sc_unwind_exception&) {
       throw;
@@ -152,6 +165,11 @@ Report Run::report() const { return Report(parts_->whole_report()); }
 Report run(const Scenario& scenario, const RunOptions& options) {
   if (!options.full_machine)
     throw InputError("sim::run gives a report, which needs RunOptions::full_machine");
+  if (sc_core::sc_get_status() != sc_core::SC_ELABORATION) {
+    throw PlatformError(
+        "sim::run builds modules, which SystemC forbids once a simulation has begun; for several "
+        "runs in one process, give each a sim::Run before sc_start");
+  }
   std::optional<Report> report;
   platform::with_own_errors([&] {
     host::Software software;

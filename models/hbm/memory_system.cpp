@@ -99,6 +99,7 @@ void MemoryEndpoint::stand_for(Domain& domain) {
 tlm::tlm_fw_transport_if<>& MemoryEndpoint::serve(
     sc_core::sc_port_b<tlm::tlm_bw_transport_if<>>& backward) {
   domain_->socket.backward = &backward;
+  domain_->socket.owner = name();
   return domain_->port;
 }
 

@@ -55,6 +55,8 @@ Breakdown dynamic_energy(const hbm::Config& hardware, const EnergyTable& table,
   }
   joules.inter_bank +=
       count("multicast_bits") * to_port + count("forwarded_bits") * table.chain_pj_per_bit * pico;
+  // A short span of time may have the MDLs of a move, and none of its packets.
+  if (port_bits == 0) joules.inter_bank += mdl_span * count("port_mdl_bit_spans");
   joules.stack += count("host_mdl_bit_spans") * mdl_span + count("host_bits") * (post_gsa + io);
   return joules;
 }

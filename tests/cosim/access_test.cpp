@@ -187,6 +187,37 @@ TEST(Independence, NorDoesAFullQueueOrAChangeOfSets) {
       2);
 }
 
+TEST(Independence, NorDoBbopsInItsBankThatHaveLeftTheQueueAheadOfTime) {
+  hbm::Config config = small_machine(Fidelity::fast);
+  config.queue_depth = 2;
+  simulate({config}, [](Bench& b) {
+    sc_time delay;
+    b.cpu.transport(post(0, std::vector(100, long_bbop)), delay);
+    expect_prompt(b, address_at(0, 16));
+    EXPECT_GT(b.cpu.transport(read(address_at(0, 15), 32)).answered, ns(100 * 3000));
+  });
+}
+
+TEST(Independence, NorDoesAChangeOfSetsInItsBankThatWaitsForAToken) {
+  on_every_machine([](Bench& b) {
+    const isa::Bbop wait{.op = Opcode::wait, .imm = 1};
+    b.cpu.transport(post(0, {wait, long_bbop, add_const(row_at(0, 32), 1, 7)}));
+    const Transfer& behind = b.cpu.request(read(0, 8));
+    expect_prompt(b, address_at(0, 16));
+    b.cpu.transport(post(1, {{.op = Opcode::signal}}));
+    b.cpu.drain();
+    EXPECT_THAT(words_of(behind.data), ElementsAre(1));
+  });
+}
+
+TEST(Independence, NorDoesTheFirstBbopFarAhead) {
+  at_both_fidelities([](Bench& b) {
+    sc_time delay = ns(1e6);
+    b.cpu.transport(post(0, {long_bbop}), delay);
+    expect_prompt(b, address_at(0, 16));
+  });
+}
+
 TEST(Independence, ACallFarAheadHoldsUpNoUndelayedOne) {
   at_both_fidelities([](Bench& b) {
     for (const Transfer& early :
@@ -217,6 +248,20 @@ TEST(Independence, ASharedWindowMakesTheCallFarAheadWait) {
             [&] {
               sc_core::wait(ns(100));
               EXPECT_EQ(b.cpu.transport(read(address_at(1), 32)).answered, ns(100 + idle_read_ns));
+            }});
+}
+
+TEST(Independence, AndItsBytesCanBeReadMeanwhile) {
+  Bench b("bench", strict_machine(Fidelity::cycle));
+  simulate({[&] {
+              sc_time delay = ns(10'000);
+              b.cpu.transport(write(0, Bytes(32)), delay);
+            },
+            [&] {
+              sc_core::wait(ns(100));
+              const Transfer& same = b.cpu.request(read(0, 32));
+              b.cpu.drain();
+              EXPECT_EQ(same.answered, ns(100 + idle_read_ns));
             }});
 }
 

@@ -249,6 +249,20 @@ TEST_F(HostTest, PollingADeadMemoryEnds) {
   EXPECT_THAT(host->cpu.waiting_for(), HasSubstr("polls"));
 }
 
+TEST_F(HostTest, SoDoesPollingByTwoHosts) {
+  config.completion = Completion::poll;
+  MockMemory second_memory("second_memory");
+  memory.hook = [](auto& payload, auto&) { std::memset(payload.get_data_ptr(), 0, 8); };
+  second_memory.hook = memory.hook;
+  Config slower = config;
+  slower.poll_interval_ns = 250'007;
+  Host second("second", slower, [](HostInterface& cpu) { cpu.wait_for_status(); });
+  second.attach_memory(second_memory.socket, second_memory.irq);
+  run([](HostInterface& cpu) { cpu.wait_for_status(); });
+  EXPECT_EQ(sc_core::sc_time_stamp(), ns(100'000));
+  EXPECT_THAT(second.cpu.waiting_for(), HasSubstr("polls"));
+}
+
 TEST_F(HostTest, RefusedBbopIsNoException) {
   memory.hook = [](auto& payload, auto&) {
     payload.set_response_status(tlm::TLM_GENERIC_ERROR_RESPONSE);

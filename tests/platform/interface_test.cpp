@@ -160,7 +160,8 @@ TEST_F(Interface, ACompiledFileTakesTheWorkloadsTime) {
   const json::value file = json::parse(fhemem("exec h.bbop --json -" + same).out);
   const json::value run = report(job + same);
   EXPECT_EQ(file.at_pointer("/counts/commands"), run.at_pointer("/counts/commands"));
-  EXPECT_NEAR(number(file, "/time/latency_s"), number(run, "/time/latency_s"), 4e-9);
+  // The workload's first bbop closes a row that the loading of its input left open, in tRP.
+  EXPECT_NEAR(number(file, "/time/latency_s") + 8e-9, number(run, "/time/latency_s"), 4e-9);
 }
 
 TEST_F(Interface, EveryBbopHasAListingOrSaysWhyNot) {

@@ -107,9 +107,20 @@ TEST_F(Released, ATraceHasTheSameForm) {
     return parts;
   };
   EXPECT_EQ(form("today.json"), form("trace.json"));
+  // Tracks come in the order of their first use, and so get other identifiers.
   const auto header = [this](const std::string& file) {
-    const std::string text = folder.read(file);
-    return text.substr(0, text.find("$enddefinitions"));
+    std::istringstream lines(folder.read(file));
+    std::set<std::string> parts;
+    std::string scope;
+    for (std::string line; std::getline(lines, line) && !line.starts_with("$enddefinitions");) {
+      if (line.starts_with("$scope")) scope = line;
+      if (line.starts_with("$var")) {
+        const size_t identifier = line.find(' ', line.find_first_of("0123456789"));
+        line.erase(identifier, line.find(' ', identifier + 1) - identifier);
+      }
+      parts.insert(scope + line);
+    }
+    return parts;
   };
   EXPECT_EQ(header("today.vcd"), header("trace.vcd"));
 }

@@ -236,6 +236,38 @@ TEST(Meter, SpansAddUpAndNoneHasTheWorkOfAnother) {
   EXPECT_NEAR(computing / (result.latency_s * 1e6), 0.95, 0.06);
 }
 
+TEST(Meter, SpansBetweenThePacketsOfAMoveAddUpToo) {
+  const sim::Scenario scenario("hmul", small_with({"fidelity=cycle", "data=false"}));
+  const Platform platform(scenario, {.full_machine = false});
+  const sim::Meter all(scenario, platform.memory);
+  sim::Meter laps(scenario, platform.memory);
+  double energy_j = 0;
+  while (!platform.run.finished()) {
+    sc_core::sc_start(sc_time(333, sc_core::SC_NS));
+    energy_j += laps.lap().energy_j;
+  }
+  EXPECT_NEAR(energy_j / all.read().energy_j, 1, 1e-9);
+}
+
+TEST(Run, NoticesAHostThatReachesAnotherPartition) {
+  sim::Scenario scenario("hmul", small);
+  scenario.memory().partitions = {{0, 2}, {2, 2}};
+  hbm::MemorySystem memory("memory", scenario.memory());
+  sim::Run run("run", scenario, memory.partitions[0]);
+  host::Host host("host", {}, run.software());
+  host.attach_memory(memory.partitions[1].socket, memory.partitions[1].irq);
+  sc_core::sc_start();
+  EXPECT_THAT([&] { run.result(); },
+              ThrowsMessage<PlatformError>(HasSubstr("its host reaches memory.partition_1")));
+}
+
+TEST(Run, OfItsOwnPlatformSaysWhyItCannotComeTwice) {
+  const sim::Scenario scenario("hmul", small);
+  sim::run(scenario);
+  EXPECT_THAT([&] { sim::run(scenario); },
+              ThrowsMessage<PlatformError>(HasSubstr("once a simulation has begun")));
+}
+
 TEST(Run, SaysWhatItStillLacks) {
   const sim::Scenario scenario("hmul", small);
   const Platform whole(scenario);
@@ -254,15 +286,16 @@ TEST(Run, WarnsOfWhatTheMemoryOverrules) {
   const sim::Scenario scenario("hmul", small_with({"hardware.adder_width=1024", "data=false"}));
   hbm::MemorySystem memory(
       "memory",
-      sim::Scenario::machine({"hardware.channels_per_stack=2", "fidelity=fast"}).memory());
+      sim::Scenario::machine({"hardware.channels_per_stack=4", "fidelity=fast"}).memory());
   sim::Run run("run", scenario, memory);
   host::Host host("host", {}, run.software());
   host.attach_memory(memory.socket, memory.irq);
   sc_core::sc_start();
-  EXPECT_THAT(
-      run.report().warnings,
-      testing::ElementsAre("data is false, but the memory was built with true.",
-                           "hardware.adder_width is 1024, but the memory was built with 4096."));
+  EXPECT_THAT(run.report().warnings,
+              testing::UnorderedElementsAre(
+                  "data is false, but the memory was built with true.",
+                  "hardware.channels_per_stack is 2, but the memory was built with 4.",
+                  "hardware.adder_width is 1024, but the memory was built with 4096."));
 }
 
 TEST(Run, RefusesWhatCannotRun) {

@@ -116,7 +116,7 @@ void AccessQueue::find_contenders(Side& side, Cycle now) {
     if (!waiting.job->access->queued || waiting.job->start > now) continue;
     waiting.overlaps =
         waiting.overlaps && std::any_of(side.waiting.data(), &waiting, [&](const Waiting& earlier) {
-          return overlap(earlier, waiting);
+          return earlier.job->start <= now && overlap(earlier, waiting);
         });
     if (waiting.overlaps) continue;
     contenders_.push_back(&waiting);

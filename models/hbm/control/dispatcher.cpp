@@ -29,7 +29,8 @@ Dispatcher::Dispatcher(const Machine& machine, uint32_t channel)
       depth_(config_.queue_depth),
       journal_(machine.journal),
       shared_path_(machine.path),
-      tracker_(std::make_unique<PathTracker>(config_, links_, machine.path, channel)) {
+      tracker_(std::make_unique<PathTracker>(config_, links_, machine.path, channel)),
+      banks_(isa::banks_per_channel, {0, SubarrayEnds(geometry_.subarrays_per_bank())}) {
   if (config_.timeline != nullptr) recorder_ = std::make_unique<Recorder>(config_, links_, channel);
 }
 
@@ -110,16 +111,37 @@ void Dispatcher::follow(Job& job, Job& earlier) {
   ++job.blockers;
 }
 
+bool Dispatcher::meets(const Job& job, const Job& access) const {
+  const RowAddress row = access.bbop.dst;
+  bool found = false;
+  for_each_reach(job, config_, channel_, [&](const Reach& reach) {
+    found |= reach.bank == isa::bank_of(row) && reach.meets_access(geometry_.subarray_of(row));
+  });
+  return found;
+}
+
 // What the finished ones have booked is looked at when the job starts.
 void Dispatcher::follow_accesses(Job& job) {
   const bool fences = job.kind == Job::Kind::synchronisation && job.bbop.op != isa::Opcode::wait;
   for (Job* access : accesses_) {
-    const RowAddress row = access->bbop.dst;
-    bool meets = fences;
-    for_each_reach(job, config_, channel_, [&](const Reach& reach) {
-      meets |= reach.bank == isa::bank_of(row) && reach.meets_access(geometry_.subarray_of(row));
-    });
-    if (meets) follow(job, *access);
+    if (fences || meets(job, *access)) follow(job, *access);
+  }
+}
+
+// A barrier stands in the scoreboard for all the jobs before it, of which few are in the way.
+void Dispatcher::follow_unfinished(Job& access) {
+  JobId followed = 0;
+  JobId barrier = 0;
+  const auto follow_user = [&](JobId user) {
+    if (std::exchange(followed, user) == user || user < oldest_ || at(user).finished) return;
+    if (at(user).kind != Job::Kind::barrier) return follow(access, at(user));
+    barrier = user;
+  };
+  const RowAddress row = access.bbop.dst;
+  follow_user(sets(row)[set_of(row)]);
+  std::ranges::for_each(std::span(mdls(row), set_of(row) + 1), follow_user);
+  for (JobId id = reviewed_ + 1; id < barrier; ++id) {
+    if (!at(id).finished && meets(at(id), access)) follow(access, at(id));
   }
 }
 
@@ -150,7 +172,8 @@ void Dispatcher::finish(Job& job, Cycle end) {
   } else {
     for_each_reach(job, config_, channel_, [&](const Reach& reach) {
       BankUse& bank = banks_[reach.bank % banks_.size()];
-      bank = {bank.unfinished - 1, std::max(bank.end, end)};
+      --bank.unfinished;
+      bank.ends.add(reach, end);
     });
     count(job);
     if (tracker() != nullptr) tracker_->finish(job);
@@ -305,22 +328,12 @@ void Dispatcher::admit(Access& access, Cycle time) {
   Job& job = access.job;
   job.bbop.dst = row;
   job.access = &access;
-  job.entered = job.start = time;
+  job.entered = time;
   job.kind = Job::Kind::access;
   job.access_kind = access.kind();
   const BankUse& bank = banks_[isa::bank_of(row) % banks_.size()];
-  if (bank.unfinished != 0 || bank.end > time) {
-    JobId followed = 0;
-    const auto follow_user = [&](JobId user) {
-      if (std::exchange(followed, user) == user) return;
-      if (user >= oldest_) return follow(job, at(user));
-      // It has left the queue, which may be at a time still to come.
-      job.start =
-          std::max(job.start, std::min(at(user).id == user ? at(user).end : floor_, bank.end));
-    };
-    follow_user(sets(row)[set_of(row)]);
-    std::ranges::for_each(std::span(mdls(row), set_of(row) + 1), follow_user);
-  }
+  job.start = std::max(time, bank.ends.at(geometry_.subarray_of(row)));
+  if (bank.unfinished != 0) follow_unfinished(job);
   accesses_.push_back(&job);
   if (job.blockers == 0) ready_.push_back(&job);
 }

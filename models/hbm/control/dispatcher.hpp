@@ -6,6 +6,7 @@
 #include "fhemem/models/hbm/control/job.hpp"
 #include "fhemem/models/hbm/control/machine.hpp"
 #include "fhemem/models/hbm/control/recorder.hpp"
+#include "fhemem/models/hbm/control/subarray_ends.hpp"
 #include "fhemem/models/interconnect/link.hpp"
 
 namespace fhemem::hbm {
@@ -62,8 +63,8 @@ class Dispatcher {
   };
 
   struct BankUse {
-    uint32_t unfinished = 0;  // jobs of the queue
-    Cycle end = 0;            // of the others
+    uint32_t unfinished;  // jobs of the queue
+    SubarrayEnds ends;    // of the others
   };
 
   Job& at(JobId id) { return ring_[id & (ring_.size() - 1)]; }
@@ -76,6 +77,8 @@ class Dispatcher {
   void follow(Job& job, JobId earlier);
   void follow(Job& job, Job& earlier);
   void follow_accesses(Job& job);
+  void follow_unfinished(Job& access);
+  bool meets(const Job& job, const Job& access) const;
   void follow_all(Job& job);
   void claim(Job& job, Cause kind, JobId* first, size_t count = 1);
   void use_sets_of(int log_subarrays, Cycle time);
@@ -118,7 +121,7 @@ class Dispatcher {
 
   std::vector<Job*> accesses_;  // the host's unfinished ones
   Cycle accesses_end_ = 0;      // of the others
-  std::array<BankUse, isa::banks_per_channel> banks_{};
+  std::vector<BankUse> banks_;
   Cycle busy_until_ = 0;
 
   JobId reviewed_ = 0;      // this job and all before it have their ends

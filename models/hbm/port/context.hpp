@@ -17,6 +17,7 @@ class Storage;
 struct Socket {
   const View& view;
   sc_core::sc_port_b<tlm::tlm_bw_transport_if<>>* backward = nullptr;
+  const char* owner = "";  // the name of its module
 };
 
 // What the parts of the memory system's ports have in common.

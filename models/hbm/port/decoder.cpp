@@ -45,17 +45,18 @@ void copy_enabled(std::span<const uint8_t> bytes, const Payload& read, unsigned 
 
 }  // namespace
 
-Decoder::Decoder(const sc_core::sc_module_name& name, const PortContext& context, const View& view,
-                 DirectAccess& direct)
+Decoder::Decoder(const sc_core::sc_module_name& name, const PortContext& context,
+                 const Socket& socket, DirectAccess& direct)
     : sc_module(name),
-      controllers("controllers", view.geometry().channels()),
+      controllers("controllers", socket.view.geometry().channels()),
       c_(context),
-      view_(view),
+      socket_(socket),
+      view_(socket.view),
       direct_(direct),
-      storage_end_(view.geometry().bytes()),
-      registers_end_(reg::controller(view.geometry().channels())) {
-  for (Initiator<Decoder>& socket : controllers)
-    socket.register_nb_transport_bw(this, &Decoder::on_answer);
+      storage_end_(view_.geometry().bytes()),
+      registers_end_(reg::controller(view_.geometry().channels())) {
+  for (Initiator<Decoder>& controller : controllers)
+    controller.register_nb_transport_bw(this, &Decoder::on_answer);
 }
 
 // To the end of the storage, the registers or the window that has an address. 0 if none has.
@@ -252,8 +253,10 @@ unsigned Decoder::debug(Payload& payload) {
   if (payload.get_command() == tlm::TLM_IGNORE_COMMAND || payload.get_data_ptr() == nullptr) {
     return 0;
   }
-  if (auto* enquiry = payload.get_extension<isa::Enquiry>())
+  if (auto* enquiry = payload.get_extension<isa::Enquiry>()) {
     enquiry->answer = describe(view_.config());
+    enquiry->answer->name = socket_.owner;
+  }
   if (is_register(address)) return payload.is_read() ? debug_registers(payload) : 0;
   const auto length =
       static_cast<unsigned>(std::min<uint64_t>(payload.get_data_length(), bytes_from(address)));

@@ -23,7 +23,7 @@ class Decoder : public sc_core::sc_module {
     unsigned bytes;
   };
 
-  Decoder(const sc_core::sc_module_name& name, const PortContext& context, const View& view,
+  Decoder(const sc_core::sc_module_name& name, const PortContext& context, const Socket& socket,
           DirectAccess& direct);
 
   static bool is_register(uint64_t address) {
@@ -78,6 +78,7 @@ class Decoder : public sc_core::sc_module {
   }
 
   const PortContext& c_;
+  const Socket& socket_;
   const View& view_;
   DirectAccess& direct_;
   uint64_t storage_end_;

@@ -14,7 +14,7 @@ class HostPort final : public tlm::tlm_fw_transport_if<> {
            DirectAccess& direct)
       : view_(socket.view),
         direct_(direct),
-        decoder_((prefix + "decoder").c_str(), context, socket.view, direct),
+        decoder_((prefix + "decoder").c_str(), context, socket, direct),
         pipeline_((prefix + "pipeline").c_str(), context, socket, decoder_) {}
 
   Decoder& decoder() { return decoder_; }
