@@ -49,6 +49,7 @@ const std::vector<Flag>& flags() {
       {"bbops", "FILE", "Write a bbop file; for `compile`, that of one input"},
       {"program", "FILE", "Write the workload as a .fhe program"},
       {"html", "FILE", "Write the report as one page of charts; - is as for --json"},
+      {"outputs", "FILE", "Write the decrypted results, a sample a row, as .csv or .npy"},
       {"command-log", "FILE", "Write every DRAM and NMU command; needs cycle fidelity"},
       {"trace", "FILE", "Write a timeline: FILE.json for Perfetto, or FILE.vcd"},
       {"trace-filter", "TRACKS", "Keep only these tracks, as in host,bank.3,link.io"},

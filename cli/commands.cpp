@@ -29,6 +29,9 @@ ExitStatus run_command(const Arguments& arguments, Outputs& outputs) {
   const bool json_file = check_output_file(json, outputs);
   const std::string page = arguments.value("html");
   const bool page_file = check_output_file(page, outputs);
+  const std::string results = arguments.value("outputs");
+  const bool as_array = check_results_file(results, scenario);
+  const bool results_file = check_output_file(results, outputs);
   check_distinct_outputs(arguments);
   open_command_log(arguments, outputs, scenario.memory());
   const TraceFile trace(arguments, outputs, scenario.memory(), scenario.host());
@@ -40,6 +43,8 @@ ExitStatus run_command(const Arguments& arguments, Outputs& outputs) {
   try {
     if (json_file) outputs.open(json) << report.json();
     outputs.commit();
+    if (results_file)
+      outputs.write(results, as_array ? report.outputs_npy() : report.outputs_csv());
     trace.write(outputs);
     outputs.commit();
     if (page_file) outputs.write(page, report.html());
@@ -48,6 +53,8 @@ ExitStatus run_command(const Arguments& arguments, Outputs& outputs) {
   }
   if (page == "-") {
     print(report.html());
+  } else if (results == "-") {
+    print(report.outputs_csv());
   } else {
     print(json == "-" ? report.json() : report.summary());
   }
@@ -159,8 +166,8 @@ const std::vector<Command>& commands() {
   static const std::vector<Command> all = {
       {"run",
        "SCENARIO",
-       {"set", "fidelity", "data", "no-data", "threads", "json", "html", "command-log", "trace",
-        "trace-filter", "trace-window"},
+       {"set", "fidelity", "data", "no-data", "threads", "json", "html", "outputs", "command-log",
+        "trace", "trace-filter", "trace-window"},
        "Run a workload on the simulated machine, and check its result",
        run_command},
       {"explain",

@@ -7,9 +7,11 @@
 #include <cmath>
 
 #include "fhemem/platform/report/text.hpp"
+#include "fhemem/platform/scenario/scenario.hpp"
 #include "fhemem/support/error.hpp"
 #include "fhemem/support/thread_pool.hpp"
 #include "fhemem/sw/io/file.hpp"
+#include "fhemem/sw/programs/context.hpp"
 
 namespace fhemem::cli {
 namespace {
@@ -82,7 +84,8 @@ bool check_output_file(const std::string& path, Outputs& outputs) {
 }
 
 void check_distinct_outputs(const Arguments& arguments) {
-  constexpr std::array flags = {"json", "html", "command-log", "trace", "bbops", "program"};
+  constexpr std::array flags = {"json",  "html",  "outputs", "command-log",
+                                "trace", "bbops", "program"};
   for (size_t i = 0; i < flags.size(); ++i) {
     const std::string path = arguments.value(flags[i]);
     if (path.empty()) continue;
@@ -98,6 +101,28 @@ void check_distinct_outputs(const Arguments& arguments) {
       throw InputError(fmt::format("--{} would overwrite the input {}", flags[i], operand));
     }
   }
+}
+
+bool check_results_file(const std::string& path, const sim::Scenario& scenario) {
+  if (path.empty()) return false;
+  const std::string extension = io::lower_case(fs::path(path).extension().string());
+  if (path != "-" && extension != ".csv" && extension != ".npy")
+    throw InputError(fmt::format("--outputs is {}; the name must end in .csv or .npy", path));
+  if (!scenario.memory().data)
+    throw InputError("--outputs needs --data; without data nothing is decrypted");
+  const workloads::Options options = platform::workload_options(scenario.resolved());
+  std::vector<fs::path> inputs{options.inputs, options.weights};
+  std::error_code ignored;
+  if (options.program.extension() == ".fhe" && fs::is_regular_file(options.program, ignored))
+    std::ranges::copy(programs::named_files(options.program), std::back_inserter(inputs));
+  for (const fs::path& input : inputs) {
+    if (input.empty() || !fs::exists(path, ignored)) continue;
+    // An earlier result in a folder of inputs cannot be told from one of them.
+    if (same_file(input, path) || same_file(input, fs::absolute(path).parent_path()))
+      throw InputError(fmt::format("--outputs would overwrite {}, which is or lies in the input {}",
+                                   path, input.string()));
+  }
+  return extension == ".npy";
 }
 
 void open_command_log(const Arguments& arguments, Outputs& outputs, hbm::Config& memory) {

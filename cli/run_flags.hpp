@@ -22,6 +22,10 @@ bool check_output_file(const std::string& path, Outputs& outputs);
 // Throws an InputError if two flags name one output file, or if one names the command's operand.
 void check_distinct_outputs(const Arguments& arguments);
 
+// Whether --outputs names a .npy file. Throws an InputError if there will be no results, or if the
+// file is of no known kind or is one that the workload reads.
+bool check_results_file(const std::string& path, const sim::Scenario& scenario);
+
 void open_command_log(const Arguments& arguments, Outputs& outputs, hbm::Config& memory);
 
 // --trace, with its filter and its window.

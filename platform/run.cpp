@@ -105,11 +105,13 @@ Run::Run(const Scenario& scenario, Progress& progress)
   report_.parameters = {parameters.q().size(), parameters.p().size(), parameters.log_pq(),
                         parameters.security()};
   report_.ops = trace::count_ops(compiled_.program());
+  report_.warnings = compiled_.workload->warnings();
   if (!scenario.hardware.data) return;
   progress.begin("Reading inputs");
   owner_ = std::make_unique<runtime::Owner>(*compiled_.workload, scenario.seed,
                                             scenario.hardware.threads);
   report_.notes = owner_->dataset().notes;
+  for (const std::string& warning : owner_->dataset().warnings) report_.warnings.push_back(warning);
 }
 
 void Run::write_bbops(std::ostream& out) const {
@@ -143,7 +145,8 @@ void Run::run_full(Machine& machine) {
   report_.steady = measure_steady(scenario, mapping, sample_, machine, progress_);
   report_.mapping = describe(mapping, scenario, report_.steady.usage, usage_alone_);
   report_.limits = find_limits(scenario, mapping, report_.steady);
-  report_.warnings = run_warnings(scenario, {&report_.alone, &report_.steady, &mapping});
+  for (std::string& warning : run_warnings(scenario, {&report_.alone, &report_.steady, &mapping}))
+    report_.warnings.push_back(std::move(warning));
   report_.host.wall_s = seconds_since(start_);
   report_.host.peak_rss_bytes = peak_rss_bytes();
   progress_.begin("");

@@ -1,5 +1,6 @@
 #include "fhemem/sim/report.hpp"
 
+#include "fhemem/platform/report/results.hpp"
 #include "fhemem/sim/usage.hpp"
 #include "fhemem/studies/html/run_page.hpp"
 
@@ -33,6 +34,8 @@ Report::Report(platform::Report report)
 std::string Report::summary() const { return platform::summary(*whole_); }
 std::string Report::json() const { return platform::to_json(*whole_); }
 std::string Report::html() const { return html::run_page(*whole_); }
+std::string Report::outputs_csv() const { return platform::results_csv(whole_->check); }
+std::string Report::outputs_npy() const { return platform::results_npy(whole_->check); }
 std::string Report::stages() const { return platform::stage_listing(*whole_); }
 
 }  // namespace fhemem::sim

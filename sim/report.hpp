@@ -35,10 +35,12 @@ class Report : public Result {
   double area_mm2 = 0;
   std::vector<std::string> warnings;
 
-  std::string summary() const;  // what `fhemem run` prints
-  std::string json() const;     // what it writes with --json
-  std::string html() const;     // and with --html
-  std::string stages() const;   // what `fhemem compile` prints
+  std::string summary() const;      // what `fhemem run` prints
+  std::string json() const;         // what it writes with --json
+  std::string html() const;         // and with --html
+  std::string outputs_csv() const;  // and with --outputs
+  std::string outputs_npy() const;
+  std::string stages() const;  // what `fhemem compile` prints
 
  private:
   friend class Run;

@@ -156,6 +156,16 @@ json::object check_object(const Check& check) {
       {"digest", data ? json::value(json::string_view(check.digest)) : json::value()}};
   if (!classes.empty()) object["classes"] = std::move(classes);
   if (!metrics.empty()) object["metrics"] = std::move(metrics);
+  json::array& layout = object["layout"].emplace_array();
+  for (const Outcome& outcome : check.outcomes) {
+    json::array& results = layout.emplace_back(json::array()).as_array();
+    for (const workloads::Output& output : outcome.outputs) {
+      results.push_back(
+          json::object{{"name", output.name},
+                       {"shape", json::array(output.shape.begin(), output.shape.end())},
+                       {"offset", output.offset}});
+    }
+  }
   object["outputs"] = std::move(outputs);
   return object;
 }

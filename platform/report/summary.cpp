@@ -8,6 +8,7 @@
 #include "fhemem/platform/measure.hpp"
 #include "fhemem/platform/report/limits_text.hpp"
 #include "fhemem/platform/report/report.hpp"
+#include "fhemem/platform/report/results.hpp"
 #include "fhemem/platform/report/scores.hpp"
 #include "fhemem/platform/report/text.hpp"
 #include "fhemem/platform/scenario/keys.hpp"
@@ -83,6 +84,10 @@ std::string check_rows(const Check& check) {
     text += row("", fmt::format("precision {:.1f} bits on average, {:.1f} at worst",
                                 -std::log2(check.mean_abs_error()), -std::log2(worst)));
   }
+  if (const auto swamped = check.swamped()) {
+    text += row("", fmt::format("noise swamps {}: it is off by {:.3g}, and its size allows {:.3g}",
+                                swamped->output->name, swamped->error, swamped->output->tolerance));
+  }
   if (!check.class_names.empty()) {
     text += row("", fmt::format("the encrypted class is the unencrypted one on {} of {}",
                                 check.agreeing_classes(), counted(check.outcomes.size(), "image")));
@@ -94,7 +99,7 @@ std::string check_rows(const Check& check) {
                                   100 * metric.tolerance));
     }
   }
-  return text + row("Digest", check.digest);
+  return text + result_rows(check) + row("Digest", check.digest);
 }
 
 std::string energy(double joules) {

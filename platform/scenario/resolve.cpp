@@ -177,9 +177,11 @@ Scenario start(const std::string& workload, const Assignments& file, const Assig
   const workloads::Entry& entry = workloads::find(workload);
   if (entry.prefers_fast) defaults.hardware.fidelity = hbm::Fidelity::fast;
   if (const auto& prefer = entry.preferences) {
-    workloads::Preferences preferred = prefer(workload_options(finish(defaults, file, overrides)));
+    const Scenario given = finish(defaults, file, overrides);
+    workloads::Preferences preferred = prefer(workload_options(given));
     defaults.ckks = preferred.ckks;
     defaults.hardware.data = preferred.data;
+    if (given.hardware.data) defaults.workload.count = preferred.count;
     defaults.workload.source = std::move(preferred.source);
   }
   return finish(std::move(defaults), file, overrides);

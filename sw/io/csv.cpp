@@ -58,7 +58,15 @@ class Reader {
     // Data frames write "" for a missing value where a blank line would pass for an empty row.
     if (cells.empty() && width_ == 1 && trim(record.text) == "\"\"") cells.emplace_back();
     if (cells.empty()) return;
-    if (table_.lines.empty()) first_row_is_text_ = std::ranges::none_of(cells, is_number);
+    if (table_.lines.empty()) {
+      first_row_is_text_ = std::ranges::none_of(cells, is_number);
+      table_.first_row_counts = table_.header.empty() && csv::counts_from(0, cells);
+    }
+    shorter_ = cells.size() < last_cells_;
+    // In a long column of long numbers, a short one at the very end has lost digits.
+    stub_ = table_.rows() >= 3 && 2 * cells.back().size() < shortest_end_ && shortest_end_ > 8;
+    shortest_end_ = std::min(shortest_end_, cells.back().size());
+    last_cells_ = cells.size();
     check_length(record, cells);
     table_.lines.push_back(line_);
     table_.columns = std::max(table_.columns, cells.size());
@@ -66,7 +74,7 @@ class Reader {
     for (size_t i = 0; i < cells.size(); ++i) read_cell(cells[i], i);
   }
 
-  Table finish() {
+  Table finish(bool last_line_ends) {
     if (table_.lines.empty()) throw InputError(table_.name + ": the file has no rows of numbers");
     const char usual_mark = separator_ == ';' ? ',' : '.';
     if (mark_ != '\0' && mark_ != usual_mark && marks_may_group_) {
@@ -75,6 +83,12 @@ class Reader {
           "'{}' is ambiguous: the '{}' may be a decimal mark or set off thousands. Save the file "
           "with commas between cells, decimal points and no thousands separators",
           first_marked_, mark_));
+    }
+    if (!last_line_ends && (shorter_ || stub_)) {
+      table_.warnings.push_back(
+          message(table_.lines.back(),
+                  "the last row is shorter than the one before, and has no line end. "
+                  "The file may have been cut off."));
     }
     return std::move(table_);
   }
@@ -133,20 +147,21 @@ class Reader {
     if (!column.fault.empty() || (cell.empty() && named)) return;
     const std::optional<csv::Number> number = csv::parse_number(cell);
     if (cell.empty()) {
-      column.fault = message(line_, fmt::format("column {} is empty", index + 1));
+      column.fault = message(line_, table_.column_text(index) + " is empty");
     } else if (!number || !std::isfinite(number->value)) {
-      column.fault = message(
-          line_, fmt::format("column {} holds '{:.40}', {}", index + 1, cell, why_no_number(cell)));
+      column.fault = message(line_, fmt::format("{} holds '{:.40}', {}", table_.column_text(index),
+                                                cell, why_no_number(cell)));
       if (first_row_is_text_ && table_.rows() == 1)
         column.fault += "; if the row gives units, remove it";
     } else if (column.values.size() + 1 != table_.rows()) {
-      column.fault = message(table_.lines[column.values.size()],
-                             fmt::format("column {} is empty, but goes on at line {}; write 0 if "
-                                         "that is meant",
-                                         index + 1, line_));
+      column.fault =
+          message(table_.lines[column.values.size()],
+                  fmt::format("{} is empty, but goes on at line {}; write 0 if that is meant",
+                              table_.column_text(index), line_));
     } else {
       note_mark(*number, cell);
       column.values.push_back(number->value);
+      if (cell.find_first_of(".,eE") != std::string_view::npos) ++column.reals;
     }
     if (!column.fault.empty() && !named) throw InputError(column.fault);
   }
@@ -173,6 +188,10 @@ class Reader {
   size_t cell_count_ = 0;
   size_t line_ = 0;
   bool first_row_is_text_ = false;
+  size_t last_cells_ = 0;
+  size_t shortest_end_ = SIZE_MAX;  // of the rows' last cells
+  bool shorter_ = false;            // the latest row has fewer cells than the one before
+  bool stub_ = false;
   char mark_ = '\0';
   bool marks_may_group_ = true;
   std::string first_marked_;
@@ -189,7 +208,7 @@ Table parse_csv(std::string_view bytes, std::string_view name) {
   while (const std::optional<csv::Record> record = records.next()) {
     if (record->line >= layout.first_line && !record->is_comment()) reader.read(*record);
   }
-  return reader.finish();
+  return reader.finish(text.ends_with('\n'));
 }
 
 Table read_csv(const std::filesystem::path& path) {

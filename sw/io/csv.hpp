@@ -18,6 +18,7 @@ struct Table {
   struct Column {
     std::vector<double> values;  // finite, from the first row on
     std::string fault;           // the message for its first gap, or cell that is no such number
+    size_t reals = 0;            // cells that have a decimal mark or an exponent
   };
   // A line that was passed over.
   struct Title {
@@ -29,11 +30,14 @@ struct Table {
   std::vector<std::string> header;  // the names of the columns, or empty
   size_t header_line = 0;
   std::vector<Title> titles;
-  size_t columns = 0;         // those of the longest row
-  std::vector<Column> cells;  // by column
-  std::vector<size_t> lines;  // where each row is in the file, from 1
+  size_t columns = 0;                 // those of the longest row
+  std::vector<Column> cells;          // by column
+  std::vector<size_t> lines;          // where each row is in the file, from 1
+  bool first_row_counts = false;      // it is 0,1,2 and so on, under no header
+  std::vector<std::string> warnings;  // that the file seems to be cut off
 
   size_t rows() const { return lines.size(); }
+  std::string column_text(size_t column) const;  // "column 2 (value)", for a message
   // An InputError if the column has a fault, or has ended.
   double at(size_t row, size_t column) const;
 
@@ -43,6 +47,9 @@ struct Table {
   // From 1 to rows() values, or an InputError.
   std::vector<double> column(std::string_view wanted) const;
 };
+
+// Whether it has a header that does more than number the columns.
+bool has_own_names(const Table& table);
 
 // Cells are parted by commas, semicolons, tabs, bars or spaces, and may be quoted. Titles, a
 // header, empty rows and lines that begin with "# " are recognised, and so are decimal commas.

@@ -119,6 +119,11 @@ char separator_of(std::string_view line) {
   return '\0';
 }
 
+bool counts_from(size_t first, std::span<const std::string_view> cells) {
+  return std::ranges::all_of(
+      cells, [&](std::string_view cell) { return cell == std::to_string(first++); });
+}
+
 std::optional<Number> parse_number(std::string_view cell) {
   bool negative = false;
   for (const std::string_view sign : {"-", "\xE2\x88\x92" /* U+2212 */, "+"}) {

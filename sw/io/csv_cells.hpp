@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -42,6 +43,9 @@ Cells split(std::string_view line, char separator, size_t limit);
 
 // The separator that a row of numbers uses, or '\0' if it has one cell.
 char separator_of(std::string_view line);
+
+// Whether the cells are so many whole numbers in turn, as a data frame names its columns.
+bool counts_from(size_t first, std::span<const std::string_view> cells);
 
 struct Number {
   double value = 0;        // may be NaN or infinite

@@ -25,14 +25,13 @@ bool may_be_name(std::string_view cell) {
          lower != "n/a" && lower != "null" && lower != "none";
 }
 
-// As in "label,0,1,2", which data frames write for columns that have no names.
+// As in "label,0,1,2" or ",0,1", which data frames write for columns that have no names.
 bool numbers_its_columns(const Cells& cells) {
-  if (cells.size() < 4 || is_number(cells[0]) || (cells[1] != "0" && cells[1] != "1")) return false;
-  const size_t offset = cells[1] == "0" ? 1 : 0;
-  for (size_t i = 2; i < cells.size(); ++i) {
-    if (cells[i] != std::to_string(i - offset)) return false;
-  }
-  return true;
+  if (cells.size() < 2) return false;
+  const auto rest = std::span(cells).subspan(1);
+  if (cells[0].empty()) return counts_from(0, rest);
+  return cells.size() >= 4 && may_be_name(cells[0]) && !is_number(cells[0]) &&
+         (counts_from(0, rest) || counts_from(1, rest));
 }
 
 // What a record holds if it is cut at one separator.
@@ -42,7 +41,8 @@ struct Summary {
     cells = all.size();
     numbers = static_cast<size_t>(std::ranges::count_if(all, is_number));
     begins_with_number = cells > 0 && is_number(all[0]);
-    names = (numbers == 0 || numbers_its_columns(all)) && std::ranges::any_of(all, may_be_name);
+    words = static_cast<size_t>(std::ranges::count_if(all, may_be_name));
+    names = (numbers == 0 && words > 0) || numbers_its_columns(all);
   }
 
   bool is_prose() const { return numbers == 0 || (separator == ' ' && numbers != cells); }
@@ -53,6 +53,7 @@ struct Summary {
   char separator;
   size_t cells;
   size_t numbers;
+  size_t words;  // cells that may be names
   bool begins_with_number;
   bool names;
 };
@@ -189,6 +190,13 @@ Layout find_layout(std::string_view text, std::string_view name) {
   while (first != lines.begin() && !(first[-1].summary.names &&
                                      width(first[-1].record, layout.separator) >= layout.columns)) {
     --first;
+  }
+  // Rows that have text and lack their numbers look like a header with gaps.
+  for (auto above = first; above != lines.begin() && above[-1].summary.names; --above) {
+    const Summary& summary = above[-1].summary;
+    if (summary.numbers == 0 && summary.words < layout.columns) continue;
+    first = above;
+    break;
   }
   if (first != lines.begin()) {
     for (auto line = lines.begin(); line != first - 1; ++line)

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <bit>
 #include <charconv>
 #include <cmath>
@@ -64,6 +65,34 @@ std::vector<size_t> parse_shape(std::string_view text, std::string_view name) {
   return shape;
 }
 
+// In bytes, for a type such as "<f4". 0 if it is not a real number's.
+size_t width_of(std::string_view type) {
+  if (type.size() != 3 || std::string_view("1248").find(type[2]) == std::string_view::npos)
+    return 0;
+  const auto width = static_cast<size_t>(type[2] - '0');
+  if (type[0] != '<' && type[0] != '>' && (type[0] != '|' || width != 1)) return 0;
+  const bool known = type[1] == 'i' || type[1] == 'u' || type[1] == (width == 1 ? 'b' : 'f');
+  return known ? width : 0;
+}
+
+double half_precision(uint64_t word) {
+  const auto exponent = static_cast<int>(word >> 10 & 31);
+  const auto fraction = static_cast<double>(word & 1023);
+  const double size = exponent == 31  ? (fraction == 0 ? HUGE_VAL : std::nan(""))
+                      : exponent == 0 ? std::ldexp(fraction, -24)
+                                      : std::ldexp(1024 + fraction, exponent - 25);
+  return (word >> 15) != 0 ? -size : size;
+}
+
+double value_of(uint64_t word, char kind, size_t width) {
+  const size_t spare = 64 - 8 * width;
+  if (kind == 'i') return static_cast<double>(static_cast<int64_t>(word << spare) >> spare);
+  if (kind != 'f') return static_cast<double>(word);
+  if (width == 2) return half_precision(word);
+  return width == 4 ? std::bit_cast<float>(static_cast<uint32_t>(word))
+                    : std::bit_cast<double>(word);
+}
+
 // Where the element that a Fortran-order file holds at `index` belongs in C order.
 size_t c_position(size_t index, const std::vector<size_t>& shape) {
   size_t position = 0;
@@ -111,15 +140,15 @@ Array parse_npy(std::string_view bytes, std::string_view name) {
   const std::string_view header = take_header(bytes, name);
   std::string_view type = field(header, "descr", name);
   if (!type.starts_with('\'') && !type.starts_with('"')) {
-    refuse(name, "the elements are not plain numbers; save them as float32 or float64");
+    refuse(name, "the elements are not plain numbers; save them as floats or integers");
   }
   type.remove_prefix(1);
   type = type.substr(0, type.find_first_of("'\""));
-  if (type != "<f4" && type != ">f4" && type != "<f8" && type != ">f8") {
-    refuse(name, fmt::format("the elements have the type '{:.20}'; save them as float32 or float64",
+  const size_t width = width_of(type);
+  if (width == 0) {
+    refuse(name, fmt::format("the elements have the type '{:.20}'; save them as floats or integers",
                              type));
   }
-  const size_t width = type[2] == '4' ? 4 : 8;
   const std::string_view order = field(header, "fortran_order", name);
   const bool fortran = order.starts_with("True");
   if (!fortran && !order.starts_with("False")) {
@@ -139,8 +168,7 @@ Array parse_npy(std::string_view bytes, std::string_view name) {
   array.values.resize(needed / width);
   for (size_t i = 0; i < array.values.size(); ++i) {
     const uint64_t word = load(bytes.substr(i * width, width), type[0] == '>');
-    const double value = width == 4 ? std::bit_cast<float>(static_cast<uint32_t>(word))
-                                    : std::bit_cast<double>(word);
+    const double value = value_of(word, type[1], width);
     const size_t position = fortran ? c_position(i, array.shape) : i;
     if (!std::isfinite(value)) {
       refuse(name, fmt::format("element {} is {}, which is not a finite number",
@@ -155,22 +183,27 @@ Array read_npy(const std::filesystem::path& path) {
   return parse_npy(read_file(path), path.string());
 }
 
-void write_npy(const std::filesystem::path& path, const Array& array) {
-  std::string header = fmt::format("{{'descr': '<f4', 'fortran_order': False, 'shape': {}, }}",
-                                   shape_text(array.shape));
+std::string npy_header(std::string_view type, const std::vector<size_t>& shape) {
+  std::string header = fmt::format("{{'descr': {}, 'fortran_order': False, 'shape': {}, }}", type,
+                                   shape_text(shape));
+  // Version 3 has room for a long header, and takes it as UTF-8.
+  const bool plain = header.size() < max_header_bytes - 64 &&
+                     std::ranges::none_of(header, [](unsigned char c) { return c > 127; });
+  const size_t length_bytes = plain ? 2 : 4;
   // The format wants the data to start at a multiple of 64 bytes.
-  header.append(63 - (10 + header.size()) % 64, ' ').push_back('\n');
+  header.append(63 - (8 + length_bytes + header.size()) % 64, ' ').push_back('\n');
+  std::string start = std::string(magic) + (plain ? '\1' : '\3') + '\0';
+  for (size_t i = 0; i < length_bytes; ++i) start += static_cast<char>(header.size() >> 8 * i);
+  return start + header;
+}
 
+void write_npy(const std::filesystem::path& path, const Array& array) {
   AtomicFile file(path);
-  const auto put = [&](size_t word, int count) {
-    for (int i = 0; i < count; ++i) file.stream().put(static_cast<char>(word >> 8 * i));
-  };
-  file.stream() << magic;
-  put(1, 2);  // version 1.0
-  put(header.size(), 2);
-  file.stream() << header;
-  for (const double value : array.values)
-    put(std::bit_cast<uint32_t>(static_cast<float>(value)), 4);
+  file.stream() << npy_header("'<f4'", array.shape);
+  for (const double value : array.values) {
+    const auto word = std::bit_cast<uint32_t>(static_cast<float>(value));
+    for (int i = 0; i < 4; ++i) file.stream().put(static_cast<char>(word >> 8 * i));
+  }
   file.commit();
 }
 

@@ -18,9 +18,13 @@ std::string shape_text(const std::vector<size_t>& shape);
 // The index of values[position]: "[3, 17]".
 std::string index_text(size_t position, const std::vector<size_t>& shape);
 
-// Reads float32 or float64, in C or Fortran order and either byte order.
+// Reads floats of 16 to 64 bits, integers and booleans, in C or Fortran order and either byte
+// order.
 Array parse_npy(std::string_view bytes, std::string_view name);
 Array read_npy(const std::filesystem::path& path);
+
+// All that comes before the data in C order. The type is in Python's syntax, as "'<f8'" is.
+std::string npy_header(std::string_view type, const std::vector<size_t>& shape);
 
 // Writes little-endian float32 in C order.
 void write_npy(const std::filesystem::path& path, const Array& array);

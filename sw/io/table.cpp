@@ -18,6 +18,13 @@ InputError misplaced_header(const Table& table, const Table::Title& title, std::
         "it gives units or remarks, remove it or begin it with '# '",
         table.name, table.header_line, name, title.line)};
   }
+  if (title.cells.size() == 1 && table.columns == 2) {
+    return InputError{fmt::format(
+        "{}:{}: a row such as '{:g},{:g}' can be read in two ways: as one number with a decimal "
+        "comma, or as two cells, of which line {} names only one. Write decimal points, or name "
+        "both columns",
+        table.name, table.lines[0], table.at(0, 0), table.at(0, 1), title.line)};
+  }
   return InputError{fmt::format(
       "{}:{}: this line names '{}', but is not a header with a name for each of the {} cells of "
       "the rows; look for a column without a name, or for decimal commas or thousands separators "
@@ -49,7 +56,19 @@ double Table::at(size_t row, size_t column) const {
     if (!cells[column].fault.empty()) throw InputError(cells[column].fault);
     if (row < cells[column].values.size()) return cells[column].values[row];
   }
-  throw InputError(fmt::format("{}:{}: column {} is empty", name, lines.at(row), column + 1));
+  throw InputError(fmt::format("{}:{}: {} is empty", name, lines.at(row), column_text(column)));
+}
+
+std::string Table::column_text(size_t column) const {
+  const bool named = column < header.size() && !header[column].empty();
+  return fmt::format("column {}{}", column + 1,
+                     named ? fmt::format(" ({:.40})", header[column]) : "");
+}
+
+bool has_own_names(const Table& table) {
+  return std::ranges::any_of(table.header, [](const std::string& name) {
+    return name.find_first_not_of("0123456789") != std::string::npos;
+  });
 }
 
 std::optional<size_t> Table::find_column(std::string_view wanted) const {

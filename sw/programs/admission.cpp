@@ -14,8 +14,6 @@ namespace {
 constexpr double bound_slack = 1.125;
 // A bootstrap is made for no smaller bound than this.
 constexpr double least_bound = 0x1p-4;
-// Of an interval's half width. A series of high degree runs away soon after.
-constexpr double interval_slack = 0x1p-12;
 
 struct Peak {
   size_t slot = 0;
@@ -44,12 +42,18 @@ Peak peak_of(const Slots& slots) {
 class Inspector {
  public:
   Inspector(const Source& source, const std::vector<Room>& rooms)
-      : source_(source), rooms_(rooms) {}
+      : source_(source),
+        rooms_(rooms),
+        has_bootstraps_(std::ranges::any_of(rooms, &Room::bootstrap_bound)) {}
 
   void inspect(uint32_t index, const Slots& value, const Slots& a) {
     const Node& node = source_.nodes[index];
     const Room& room = rooms_[index];
     if (node.operation == Operation::chebyshev) check_interval(node, a);
+    if (node.operation == Operation::polynomial) {
+      const Series& series = source_.series[node.index];
+      if (!series.is_plain() && !series.calibrated) check_interval(node, a);
+    }
     const Peak peak = peak_of(value);
     check_room(node, room, peak, "the result");
     for (const Operand& operand : {node.a, node.b}) {
@@ -91,10 +95,18 @@ class Inspector {
 
   void check_room(const Node& node, const Room& room, Peak peak, const char* what) const {
     if (peak.size < room.limit) return;
+    const bool one_level_helps = !has_bootstraps_ && peak.size < room.next_limit;
     refuse(node, fmt::format("slot {} of {} reaches {:.6g}, but at level {} the modulus leaves "
-                             "room only below {:.3g}; scale the values down, or lower "
+                             "room only below {:.3g}; {}scale the values down, or lower "
                              "ckks.scale_bits",
-                             peak.slot, what, peak.size, room.level, room.limit));
+                             peak.slot, what, peak.size, room.level, room.limit,
+                             one_level_helps ? level_advice() : ""));
+  }
+
+  std::string level_advice() const {
+    const int levels = std::ranges::max(source_.outputs, {}, &Port::levels).levels + 1;
+    if (levels > max_output_levels) return "";
+    return fmt::format("give the outputs levels={0} or set workload.output_levels = {0}, ", levels);
   }
 
   void check_interval(const Node& node, const Slots& x) const {
@@ -102,9 +114,10 @@ class Inspector {
     const double middle = (series.from + series.to) / 2;
     const double half = (series.to - series.from) / 2;
     const Peak outside = peak_of(x.size(), [&](size_t j) {
-      return std::max(std::fabs(x[j].real() - middle) - half, std::fabs(x[j].imag()));
+      const double centre = series.length != 0 && j >= series.length ? series.padding : middle;
+      return std::max(std::fabs(x[j].real() - centre) - half, std::fabs(x[j].imag()));
     });
-    if (outside.size <= half * interval_slack) return;
+    if (series.holds(series.to + outside.size)) return;
     const auto value = x[outside.slot];
     refuse(node, fmt::format("the approximation holds from {:g} to {:g}, but slot {} is {:.6g}{}",
                              series.from, series.to, outside.slot, value.real(),
@@ -124,6 +137,7 @@ class Inspector {
 
   const Source& source_;
   const std::vector<Room>& rooms_;
+  bool has_bootstraps_;
   double largest_ = 0;
   std::string overrun_;
 };

@@ -9,6 +9,7 @@ struct Room {
   int level = 0;
   double limit = 0;            // that the modulus sets
   double bootstrap_bound = 0;  // 0 if the value is not bootstrapped
+  double next_limit = 0;       // with one more prime
 };
 
 // As evaluate(), but refuses values that the encrypted program would get wrong, with their line.

@@ -69,6 +69,18 @@ library::Diagonals diagonals_of(const Shared& source, const Matrix& matrix, size
           largest(matrix.values) * static_cast<double>(summed)};
 }
 
+// The same polynomial in the variable that runs from -1 to 1 over its interval, by Horner's rule.
+std::vector<library::Real> powers_on_interval(const Series& series) {
+  const library::Real half = (library::Real{series.to} - series.from) / 2;
+  const library::Real middle = (library::Real{series.to} + series.from) / 2;
+  std::vector<library::Real> powers(series.coefficients.size());
+  for (size_t k = powers.size(); k-- > 0;) {
+    for (size_t j = powers.size(); j-- > 0;)
+      powers[j] = powers[j] * middle + (j == 0 ? series.coefficients[k] : powers[j - 1] * half);
+  }
+  return powers;
+}
+
 class Translator {
  public:
   Translator(Shared source, const ckks::Parameters& parameters, library::Rotations rotations)
@@ -87,6 +99,7 @@ class Translator {
     }
     std::vector<library::Circuit::Fate> fates;
     Executable executable(circuit_.compile(&fates));
+    executable.source = shared_;
     executable.input_slots = executable.output_slots = slots_;
     for (const Port& port : source_.outputs) {
       executable.complex.push_back(!ciphers_[port.node].range().real);
@@ -112,7 +125,8 @@ class Translator {
     for (size_t i = 0; i < rooms.size(); ++i) {
       if (!ciphers_[i]) continue;
       const auto [level, bootstrapped] = fates[ciphers_[i].node()];
-      rooms[i] = {level, limits.at(level), bootstrapped ? bounded(ciphers_[i].range()).bound : 0};
+      rooms[i] = {level, limits.at(level), bootstrapped ? bounded(ciphers_[i].range()).bound : 0,
+                  limits.at(level) * static_cast<double>(levels.scale(level))};
     }
     return rooms;
   }
@@ -162,20 +176,32 @@ class Translator {
     return place->second * a;
   }
 
-  Cipher series(const Node& node, Cipher x) const {
+  // The first value in the slots that hold data, and the second in the padding.
+  library::Plain by_length(const Series& series, double data, double padding) {
+    Slots values(slots_, padding);
+    std::fill_n(values.begin(), std::min(series.length, slots_), data);
+    return circuit_.vector(std::move(values));
+  }
+
+  Cipher series(const Node& node, Cipher x) {
     const Series& series = source_.series[node.index];
-    const std::vector<library::Real> terms(series.coefficients.begin(), series.coefficients.end());
+    const double width = series.to - series.from;
+    const double shift = -(series.from + series.to) / width;
+    if (!series.is_plain()) x = x * (2 / width);
+    if (series.length != 0) {
+      x = x + by_length(series, shift, -2 * series.padding / width);
+    } else if (!series.is_plain()) {
+      x = x + shift;
+    }
+    if (!series.is_plain() || series.length != 0) x = assume(x, stated(x, 1));
     if (node.operation == Operation::polynomial) {
       // The library bounds it on [-1, 1] alone.
-      const Cipher y = evaluate(library::Chebyshev::from_powers(terms), x);
+      const Cipher y = evaluate(library::Chebyshev::from_powers(powers_on_interval(series)), x);
       return assume(y, stated(y, source_.bound));
     }
-    if (series.from != -1 || series.to != 1) {
-      const double width = series.to - series.from;
-      x = x * (2 / width) - (series.from + series.to) / width;
-      x = assume(x, stated(x, 1));
-    }
-    return evaluate(library::Chebyshev{terms}, x);
+    const library::Chebyshev terms{{series.coefficients.begin(), series.coefficients.end()}};
+    const Cipher y = evaluate(terms, x);
+    return series.length == 0 ? y : y + by_length(series, 0, -static_cast<double>(terms(0)));
   }
 
   Cipher translate(const Node& node) {
@@ -233,6 +259,17 @@ void add_notes(const Source& source, const std::vector<bool>& live, Executable& 
   if (executable.input_slots < source.slots) {
     notes.push_back(fmt::format("the file has {} slots and the ring {}: rotations wrap sooner",
                                 source.slots, executable.input_slots));
+  }
+  const auto is_scaled = [&](const Node& node) {
+    return node.operation == Operation::polynomial && source.series[node.index].calibrated;
+  };
+  if (const auto node = std::ranges::find_if(source.nodes, is_scaled); node != source.nodes.end()) {
+    const Series& series = source.series[node->index];
+    const auto others = std::count_if(node + 1, source.nodes.end(), is_scaled);
+    notes.push_back(fmt::format(
+        "line {}: for precision, the polynomial's argument is scaled from [{:.4g}, {:.4g}]{}",
+        node->line, series.from, series.to,
+        others == 0 ? "" : fmt::format("; so are {} more", others)));
   }
   executable.synthetic = source.synthetic;
 }

@@ -24,9 +24,7 @@ size_t levels_of(const Source& source, const Node& node) {
   }
   if (node.operation != Operation::polynomial && node.operation != Operation::chebyshev) return 0;
   const Series& series = source.series[node.index];
-  size_t degree = series.coefficients.size() - 1;
-  while (degree > 0 && series.coefficients[degree] == 0) --degree;
-  return std::bit_width(degree) + factor_levels(2 / (series.to - series.from));
+  return std::bit_width(series.degree()) + factor_levels(2 / (series.to - series.from));
 }
 
 // SIZE_MAX if the program has a bootstrap.

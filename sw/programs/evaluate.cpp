@@ -26,6 +26,12 @@ Complex chebyshev(const Series& series, Complex x) {
   return series.coefficients[0] + t * next - after;
 }
 
+Complex chebyshev(const Series& series, Complex x, size_t slot) {
+  if (series.length == 0 || slot < series.length) return chebyshev(series, x);
+  const double middle = (series.from + series.to) / 2;
+  return chebyshev(series, x - series.padding + middle) - chebyshev(series, middle);
+}
+
 Complex product(const Matrix& matrix, const Slots& x, size_t slot) {
   Complex sum = 0;
   for (size_t k = 0; k < matrix.offsets.size(); ++k) {
@@ -44,7 +50,8 @@ class Evaluator {
   Evaluator(const Source& source, size_t slots)
       : source_(source), slots_(slots), values_(source.nodes.size()) {}
 
-  std::vector<Slots> run(const std::vector<Slots>& inputs, const Watcher& watcher) {
+  std::vector<Slots> run(const std::vector<Slots>& inputs, const Watcher& watcher,
+                         const Preview& preview) {
     const std::vector<Node>& nodes = source_.nodes;
     const std::vector<bool> live = source_.live();
     std::vector<size_t> users(nodes.size());
@@ -61,6 +68,7 @@ class Evaluator {
       if (!live[i]) continue;
       const Node& node = nodes[i];
       trace::check_held_slots(++held * slots_);
+      if (preview && node.a.encrypted()) preview(i, values_[node.a.index]);
       values_[i] = node.operation == Operation::input ? inputs.at(taken++) : apply(node);
       if (watcher) watcher(i, values_[i], values_[node.a.encrypted() ? node.a.index : i]);
       for (const Operand& operand : {node.a, node.b}) {
@@ -103,7 +111,7 @@ class Evaluator {
       case Operation::polynomial:
         return powers(source_.series[node.index], a);
       case Operation::chebyshev:
-        return chebyshev(source_.series[node.index], a);
+        return chebyshev(source_.series[node.index], a, slot);
       case Operation::input:
       case Operation::bootstrap:
       case Operation::assume:
@@ -126,8 +134,8 @@ class Evaluator {
 }  // namespace
 
 std::vector<Slots> evaluate(const Source& source, size_t slots, const std::vector<Slots>& inputs,
-                            const Watcher& watcher) {
-  return Evaluator(source, slots).run(inputs, watcher);
+                            const Watcher& watcher, const Preview& preview) {
+  return Evaluator(source, slots).run(inputs, watcher, preview);
 }
 
 }  // namespace fhemem::programs

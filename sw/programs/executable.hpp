@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "fhemem/sw/programs/source.hpp"
 #include "fhemem/sw/trace/program.hpp"
 
 namespace fhemem::programs {
@@ -15,6 +16,7 @@ struct Executable {
   explicit Executable(trace::Program traced) : program(std::move(traced)) {}
 
   trace::Program program;
+  std::shared_ptr<const Source> source;  // null if the file was a compiled one
   size_t input_slots = 0;     // that a sample gives each input; they repeat around the ring
   size_t output_slots = 0;    // that hold each output
   std::vector<bool> complex;  // for each output, whether its imaginary parts count

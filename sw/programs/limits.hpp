@@ -12,11 +12,12 @@ constexpr size_t max_name_length = 256;
 constexpr size_t max_line_words = size_t{1} << 22;
 constexpr size_t max_degree = 255;  // it takes the eight levels that a bootstrap leaves
 constexpr size_t max_coefficients = size_t{1} << 20;  // of all polynomials
-constexpr size_t max_diagonals = size_t{1} << 17;     // of all matrices, each a plaintext
-constexpr int max_output_levels = 8;                  // as many as a bootstrap leaves
-constexpr double max_bound = 0x1p20;                  // that of library::Circuit
-constexpr size_t max_definitions = size_t{1} << 18;   // of aliases, functions and so on in MLIR
-constexpr int max_nesting = 64;                       // of brackets, regions and calls in MLIR
+constexpr size_t max_functions = 256;              // that differ in their name, interval or degree
+constexpr size_t max_diagonals = size_t{1} << 17;  // of all matrices, each a plaintext
+constexpr int max_output_levels = 8;               // as many as a bootstrap leaves
+constexpr double max_bound = 0x1p20;               // that of library::Circuit
+constexpr size_t max_definitions = size_t{1} << 18;  // of aliases, functions and so on in MLIR
+constexpr int max_nesting = 64;                      // of brackets, regions and calls in MLIR
 
 // The limits that take time or memory to reach, so that tests can lower them.
 struct Limits {

@@ -10,9 +10,22 @@
 
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/io/file.hpp"
+#include "fhemem/sw/library/functions.hpp"
 #include "fhemem/sw/library/sign.hpp"
 
 namespace fhemem::programs {
+
+size_t Series::degree() const {
+  size_t highest = coefficients.size() - 1;
+  while (highest > 0 && coefficients[highest] == 0) --highest;
+  return highest;
+}
+
+bool Series::holds(double x) const {
+  // Of the width. A series of high degree runs away soon after.
+  constexpr double slack = 0x1p-13;
+  return std::max(from - x, x - to) <= (to - from) * slack;
+}
 
 std::string Source::place(size_t at_line) const {
   return at_line == 0 ? name + ": " : fmt::format("{}:{}: ", name, at_line);
@@ -61,13 +74,15 @@ Operand Source::input(const std::string& port, double largest) {
   return value;
 }
 
-void Source::output(Operand value, const std::string& port, int64_t levels) {
+void Source::output(Operand value, const std::string& port, int64_t levels, int64_t length) {
   if (!value.encrypted()) refuse(fmt::format("the output {} is not encrypted", port));
   if (levels < 0 || levels > max_output_levels) {
     refuse(fmt::format("an output can keep 0 to {} levels, not {}", max_output_levels, levels));
   }
+  if (length < 0) refuse(fmt::format("an output cannot have the length {}", length));
+  if (length > 0) need_slots(static_cast<size_t>(length), "the output");
   check_port(port, "output", output_names_);
-  outputs.push_back({port, value.index, static_cast<int>(levels)});
+  outputs.push_back({port, value.index, static_cast<int>(levels), static_cast<size_t>(length)});
 }
 
 void Source::admit(const std::vector<double>& values) {
@@ -115,6 +130,14 @@ uint32_t Source::matrix(Matrix values) {
   }
   matrices.push_back(std::move(values));
   return static_cast<uint32_t>(matrices.size() - 1);
+}
+
+uint32_t Source::transpose(uint32_t index) {
+  const Matrix& given = matrices[index];
+  Matrix turned{given.rows(), std::vector<double>(given.values.size())};
+  for (size_t k = 0; k < given.values.size(); ++k)
+    turned.values[k % given.columns * turned.columns + k / given.columns] = given.values[k];
+  return matrix(std::move(turned));
 }
 
 Operand Source::append(Node node) {
@@ -196,6 +219,34 @@ Operand Source::relu(Operand a, double largest) {
   Operand step = a;
   for (const Series& stage : sign_) step = evaluate(Operation::chebyshev, step, stage);
   return apply(Operation::multiply, a, step);
+}
+
+Operand Source::function(const std::string& called, Operand a, double from, double to,
+                         int64_t degree) {
+  if (degree < 0 || std::cmp_greater(degree, max_degree))
+    refuse(fmt::format("the degree is {}; it must be 1 to {}", degree, max_degree));
+  const std::string key = fmt::format("{} {} {} {}", called, from, to, degree);
+  if (!functions_.contains(key)) {
+    if (functions_.size() == max_functions)
+      refuse(fmt::format("the program passes the limit of {} different fits", max_functions));
+    library::Fitted fitted;
+    try {
+      fitted = library::fit(*library::find_function(called), from, to, static_cast<int>(degree));
+    } catch (const InputError& error) {
+      refuse(error.what());
+    }
+    const std::vector<library::Real>& terms = fitted.series.coefficients;
+    functions_[key] = {{terms.begin(), terms.end()}, from, to};
+    const std::string text =
+        fmt::format("{} from {:g} to {:g} has the degree {}, and is off by up to {:.2g}", called,
+                    from, to, terms.size() - 1, fitted.error);
+    if (!fitted.close && degree == 0) {
+      warnings.push_back(place(line) + text + ". A shorter interval would fit better.");
+    } else {
+      notes.push_back(fmt::format("line {}: {}", line, text));
+    }
+  }
+  return evaluate(Operation::chebyshev, a, functions_[key]);
 }
 
 std::vector<bool> Source::live() const {

@@ -1,11 +1,17 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
+#include <memory>
 #include <set>
 #include <string>
 #include <vector>
 
 #include "fhemem/sw/programs/limits.hpp"
+
+namespace fhemem::io {
+class Columns;
+}
 
 // A user's program as arithmetic on slots, with no parameters, levels or scales. The readers and
 // the tracing API make one, and compile() turns it into a trace.
@@ -69,15 +75,43 @@ struct Matrix {
 };
 
 struct Series {
+  size_t degree() const;
+  bool is_plain() const { return from == -1 && to == 1; }
+  // Whether the interval holds x, or as good as does.
+  bool holds(double x) const;
+
   std::vector<double> coefficients;  // the lowest degree first
-  double from = -1;                  // the interval of a Chebyshev series
+  // The interval of a Chebyshev series. That of a polynomial only decides how it is evaluated.
+  double from = -1;
   double to = 1;
+  bool calibrated = false;  // the interval was found from the inputs
+  // Unless `length` is 0, the argument's slots from there on hold `padding`, and the result's 0.
+  size_t length = 0;
+  double padding = 0;
 };
 
 struct Port {
   std::string name;
   uint32_t node = 0;
-  int levels = 0;  // that an output has left
+  int levels = 0;      // that an output has left
+  size_t length = 0;   // of an output's slots that are no padding; 0 works it out
+  bool zeros = false;  // the input is an encryption of zero, and takes no data
+};
+
+// An argument or a result as the user knows it, and where its elements lie among the slots.
+struct Tensor {
+  static constexpr int64_t none = -1;
+
+  struct Piece {
+    uint32_t port = 0;  // into the inputs or the outputs
+    // For each slot, the number of its element in row-major order. They repeat around the ring, so
+    // there is a power of two of them. An input's slot with none is zero.
+    std::vector<int64_t> elements;
+  };
+
+  std::string name;
+  std::vector<size_t> shape;  // empty for one number
+  std::vector<Piece> pieces;  // each element of a result is taken from the first slot that has it
 };
 
 // Each function refuses what cannot work with an InputError, which names `line`.
@@ -91,9 +125,10 @@ struct Source {
   void set_bound(double largest);
 
   Operand input(const std::string& port, double largest = 0);
-  void output(Operand value, const std::string& port, int64_t levels = 0);
+  void output(Operand value, const std::string& port, int64_t levels = 0, int64_t length = 0);
   Operand vector(Vector values);
   uint32_t matrix(Matrix values);
+  uint32_t transpose(uint32_t index);
   Operand append(Node node);
   Operand apply(Operation operation, Operand a, Operand b = {});
   Operand rotate(Operand a, int64_t steps);
@@ -103,6 +138,8 @@ struct Source {
   Operand sum(Operand a, int64_t count);
   // An approximation of max(a, 0) for values up to `largest`, or up to `bound` if that is 0.
   Operand relu(Operand a, double largest);
+  // One of library::functions() as a Chebyshev series. A degree of 0 is chosen.
+  Operand function(const std::string& called, Operand a, double from, double to, int64_t degree);
 
   // Refuses a program with no output. Says which nodes the outputs need.
   std::vector<bool> live() const;
@@ -121,8 +158,15 @@ struct Source {
   std::vector<Series> series;
   std::vector<Port> inputs;
   std::vector<Port> outputs;
-  std::vector<std::string> notes;  // for the summary
-  bool synthetic = false;          // some constants were drawn from the seed
+  // Without any, each port is a plain vector of slots. With them, an input that is in none must be
+  // `zeros`, and an output that is in none is not reported.
+  std::vector<Tensor> input_tensors;
+  std::vector<Tensor> output_tensors;
+  // The file of inputs, once it has been read. It may be a pipe.
+  std::shared_ptr<io::Columns> columns;
+  std::vector<std::string> notes;     // for the summary
+  std::vector<std::string> warnings;  // sentences for the report
+  bool synthetic = false;             // some constants were drawn from the seed
 
  private:
   void admit(const std::vector<double>& values);
@@ -136,6 +180,7 @@ struct Source {
   std::set<std::string> input_names_;
   std::set<std::string> output_names_;
   std::vector<Series> sign_;
+  std::map<std::string, Series> functions_;  // by their descriptions
 };
 
 }  // namespace fhemem::programs

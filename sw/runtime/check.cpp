@@ -35,12 +35,25 @@ size_t Check::agreeing_classes() const {
   }));
 }
 
+std::optional<Check::Swamped> Check::swamped() const {
+  for (const Outcome& outcome : outcomes) {
+    for (const workloads::Output& output : outcome.outputs) {
+      if (output.offset + output.size() > outcome.expected.size()) continue;
+      const double error = workloads::max_abs_error(
+          std::span(outcome.decrypted).subspan(output.offset, output.size()),
+          std::span(outcome.expected).subspan(output.offset, output.size()));
+      if (error > output.tolerance) return Swamped{&output, error};
+    }
+  }
+  return std::nullopt;
+}
+
 bool Check::failed() const {
   const bool wrong_class = !class_names.empty() && agreeing_classes() < outcomes.size();
   const bool wrong_metric = std::ranges::any_of(outcomes, [](const Outcome& outcome) {
     return !std::ranges::all_of(outcome.metrics, &workloads::Metric::passed);
   });
-  return wrong_class || wrong_metric || max_abs_error() > tolerance;
+  return wrong_class || wrong_metric || max_abs_error() > tolerance || swamped();
 }
 
 std::string_view Check::status() const {

@@ -15,6 +15,7 @@ struct Outcome {
   std::vector<double> expected;
   std::optional<int> label;
   std::vector<workloads::Metric> metrics = {};
+  std::vector<workloads::Output> outputs = {};
 };
 
 // The decrypted results against the same computation unencrypted.
@@ -28,6 +29,12 @@ struct Check {
   double mean_abs_error() const;
   // How many inputs a classifier puts in the same class as it does unencrypted.
   size_t agreeing_classes() const;
+  // The first result that misses a tolerance of its own, and by how much.
+  struct Swamped {
+    const workloads::Output* output;
+    double error;
+  };
+  std::optional<Swamped> swamped() const;
   bool failed() const;
   std::string_view status() const;
 };

@@ -37,6 +37,11 @@ void Owner::decrypt(std::span<const ckks::Ciphertext> outputs, Check& check) {
   workloads::Sample& sample = awaited_.front();
   Outcome outcome{workload_.pick(slots), std::move(sample.expected), sample.label};
   if (sample.metrics) outcome.metrics = sample.metrics(outcome.decrypted);
+  outcome.outputs = std::move(sample.outputs);
+  if (outcome.outputs.empty()) {
+    outcome.outputs = {
+        {dataset_.class_names.empty() ? "values" : "scores", {outcome.decrypted.size()}}};
+  }
   check.outcomes.push_back(std::move(outcome));
   awaited_.pop_front();
   check.digest = digest_.hex();

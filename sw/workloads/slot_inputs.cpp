@@ -29,13 +29,14 @@ Inputs draw(const trace::Program& program, uint64_t seed, uint64_t sample) {
 class Columns {
  public:
   Columns(const trace::Program& program, const Options& options, const Limit& limit,
-          std::vector<std::string>& notes)
+          Dataset& dataset)
       : slots_(program.parameters.slots()) {
     io::Table table = io::read_csv(options.inputs);
     size_t longest = 0;
     for (const trace::Port& port : program.inputs) {
       longest = std::max(longest, columns_.emplace_back(table.column(port.name)).size());
     }
+    dataset.warnings = table.warnings;
     name_ = table.name;
     lines_ = std::move(table.lines);
     const size_t samples = (longest + slots_ - 1) / slots_;
@@ -45,13 +46,14 @@ class Columns {
                       options.count, longest, slots_, samples));
     }
     const size_t rows = std::min(longest, options.count * slots_);
-    notes.push_back(fmt::format("inputs: {} of the {} rows of {}", rows, longest, name_));
+    dataset.notes.push_back(fmt::format("inputs: {} of the {} rows of {}", rows, longest, name_));
     for (size_t i = 0; i < columns_.size(); ++i) {
       const trace::Port& port = program.inputs[i];
       columns_[i].resize(std::min(rows, columns_[i].size()));
       if (columns_[i].size() < rows) {
-        notes.push_back(fmt::format("{} ends after {} of them, and is zero from there", port.name,
-                                    columns_[i].size()));
+        dataset.warnings.push_back(
+            fmt::format("{}:{}: {} ends after {} of the {} rows, and is zero from there.", name_,
+                        lines_[columns_[i].size()], port.name, columns_[i].size(), longest));
       }
       check_range(columns_[i], port.name, room(program, port.op), limit);
     }
@@ -102,7 +104,7 @@ Dataset slot_inputs(const trace::Program& program, const Options& options, Refer
   if (dataset.synthetic) {
     dataset.notes.emplace_back("inputs: synthetic, uniform in [-1, 1) from the seed");
   } else {
-    file = std::make_shared<const Columns>(program, options, limit, dataset.notes);
+    file = std::make_shared<const Columns>(program, options, limit, dataset);
   }
   const bool check_now = file && check;
   dataset.sample = [&program, seed = options.seed, file, reference = std::move(reference),

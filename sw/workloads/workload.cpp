@@ -9,6 +9,7 @@
 #include "fhemem/support/error.hpp"
 #include "fhemem/support/wording.hpp"
 #include "fhemem/sw/io/file.hpp"
+#include "fhemem/sw/io/samples.hpp"
 #include "fhemem/sw/workloads/built_in.hpp"
 
 namespace fhemem::workloads {
@@ -68,6 +69,8 @@ const Entry& find(std::string_view name) {
   throw InputError(fmt::format("there is no workload '{}'; the workloads are {}{}", name, names,
                                guess.empty() ? "" : "; did you mean " + guess + "?"));
 }
+
+size_t Output::size() const { return io::TensorShape{name, shape}.size(); }
 
 double max_abs_error(std::span<const double> actual, std::span<const double> expected) {
   if (actual.size() != expected.size()) return HUGE_VAL;

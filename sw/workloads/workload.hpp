@@ -51,6 +51,16 @@ struct Metric {
   bool passed() const { return std::fabs(encrypted - unencrypted) <= tolerance; }
 };
 
+// Where one result lies among the values that Workload::pick() gives, without any padding.
+struct Output {
+  size_t size() const;
+
+  std::string name;
+  std::vector<size_t> shape;  // empty for one number
+  size_t offset = 0;
+  double tolerance = HUGE_VAL;  // it must keep this one too, as well as the dataset's
+};
+
 // The data of one pass through the program.
 struct Sample {
   std::vector<ckks::Slots> inputs;  // one for each of Program::inputs
@@ -58,6 +68,7 @@ struct Sample {
   std::optional<int> label;         // the true class, if the file gives it
   // Given what pick() gives. Most workloads have none.
   std::function<std::vector<Metric>(std::span<const double>)> metrics = {};
+  std::vector<Output> outputs = {};  // none if all the values are one result
 };
 
 struct Dataset {
@@ -70,6 +81,7 @@ struct Dataset {
   std::vector<std::string> notes;  // lines for the summary, such as where the data came from
   // Replaces Workload::tolerance(), where the noise depends on the data.
   std::optional<double> tolerance = std::nullopt;
+  std::vector<std::string> warnings = {};  // sentences about the data, besides the workload's
 };
 
 class Workload {
@@ -86,6 +98,9 @@ class Workload {
 
   // The largest absolute error that passes the check.
   virtual double tolerance() const = 0;
+
+  // Sentences for the report, with data or without.
+  virtual std::vector<std::string> warnings() const { return {}; }
 };
 
 // A scenario key `workload.<name>` that only some workloads have.
@@ -100,7 +115,11 @@ struct Preferences {
   ckks::Settings ckks;
   bool data = true;                                  // false if there is nothing to compute with
   std::shared_ptr<const programs::Source> source{};  // that was read to find these
+  size_t count = 1;                                  // of samples
 };
+
+// The most samples that are taken from a data set, unless the scenario asks for more.
+constexpr size_t usual_count = 8;
 
 struct Entry {
   std::string name;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "fhemem/support/error.hpp"
+#include "fhemem/sw/io/grid.hpp"
 
 namespace fhemem::programs::text {
 
@@ -18,6 +19,7 @@ const ConstantFiles::Content& ConstantFiles::content(const std::string& file) {
   } else {
     const io::Table& table = read.emplace<io::Table>(io::parse_csv(bytes, file));
     numbers_ += table.rows() * table.columns;
+    warnings_.insert(table.warnings.begin(), table.warnings.end());
   }
   if (numbers_ > context_.limits.numbers) {
     throw InputError(fmt::format("the files of constants pass the limit of {} numbers in all",
@@ -37,7 +39,10 @@ std::vector<double> ConstantFiles::vector(const std::string& file, const std::st
   }
   const auto& table = std::get<io::Table>(content(file));
   if (!column.empty()) return table.column(column);
-  if (table.columns == 1 || (table.rows() == 1 && table.header.empty())) return matrix(file).values;
+  if (io::data_columns(table, {}).size() == 1) return matrix(file).values;
+  if (table.rows() <= (table.first_row_counts ? 2 : 1) && !io::has_own_names(table)) {
+    if (Matrix row = matrix(file); row.rows() == 1) return std::move(row.values);
+  }
   throw InputError(fmt::format(
       "{}: the file has {} columns; {}", file, table.columns,
       table.header.empty() ? "a vector is one column or one row" : "choose one with column=NAME"));
@@ -49,12 +54,9 @@ Matrix ConstantFiles::matrix(const std::string& file) {
     throw InputError(fmt::format("{}: the shape is {}, but a matrix has two dimensions", file,
                                  io::shape_text(array->shape)));
   }
-  const auto& table = std::get<io::Table>(content(file));
-  Matrix matrix{table.columns, {}};
-  for (size_t row = 0; row < table.rows(); ++row) {
-    for (size_t j = 0; j < table.columns; ++j) matrix.values.push_back(table.at(row, j));
-  }
-  return matrix;
+  io::Grid grid = io::grid_of(std::get<io::Table>(content(file)));
+  warnings_.insert(grid.warnings.begin(), grid.warnings.end());
+  return {grid.array.shape[1], std::move(grid.array.values)};
 }
 
 }  // namespace fhemem::programs::text

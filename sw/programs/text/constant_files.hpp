@@ -19,6 +19,8 @@ class ConstantFiles {
   std::vector<double> vector(const std::string& file, const std::string& column);
   Matrix matrix(const std::string& file);
 
+  const std::set<std::string>& warnings() const { return warnings_; }
+
  private:
   using Content = std::variant<io::Table, io::Array>;
 
@@ -27,6 +29,7 @@ class ConstantFiles {
   const Context& context_;
   std::map<std::string, Content> contents_;
   size_t numbers_ = 0;
+  std::set<std::string> warnings_;
 };
 
 }  // namespace fhemem::programs::text

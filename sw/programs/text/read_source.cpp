@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
+#include "fhemem/sw/library/functions.hpp"
 #include "fhemem/sw/programs/text/constant_files.hpp"
 #include "fhemem/sw/programs/text/source_text.hpp"
 #include "fhemem/sw/programs/text/statement.hpp"
@@ -18,7 +20,7 @@ constexpr auto forms = std::to_array<Form>({
     {"slots", "slots COUNT", 1, 1},
     {"bound", "bound NUMBER", 1, 1},
     {"input", "NAME = input [bound=NUMBER] [name=\"TEXT\"]", 0, 0},
-    {"output", "output VALUE... [levels=COUNT] [name=\"TEXT\"]", 1, Form::any},
+    {"output", "output VALUE... [levels=COUNT] [length=COUNT] [name=\"TEXT\"]", 1, Form::any},
     {"constant", "NAME = constant NUMBER", 1, 1},
     {"vector", "NAME = vector NUMBER... or \"FILE\" [column=NAME] [repeat=true]", 1, Form::any},
     {"matrix", "NAME = matrix NUMBER... columns=COUNT or \"FILE\"", 1, Form::any},
@@ -30,12 +32,45 @@ constexpr auto forms = std::to_array<Form>({
     {"sum", "NAME = sum VALUE COUNT", 2, 2},
     {"conjugate", "NAME = conjugate VALUE", 1, 1},
     {"mul_i", "NAME = mul_i VALUE", 1, 1},
-    {"polynomial", "NAME = polynomial VALUE COEFFICIENT...", 2, Form::any},
+    {"polynomial", "NAME = polynomial VALUE COEFFICIENT... [from=NUMBER] [to=NUMBER]", 2,
+     Form::any},
     {"chebyshev", "NAME = chebyshev VALUE COEFFICIENT... [from=NUMBER] [to=NUMBER]", 2, Form::any},
     {"relu", "NAME = relu VALUE [bound=NUMBER]", 1, 1},
     {"bootstrap", "NAME = bootstrap VALUE [bound=NUMBER]", 1, 1},
     {"assume", "NAME = assume VALUE [bound=NUMBER] [slots=COUNT]", 1, 1},
 });
+
+// With those whose words may begin a title too, as in "Log of each salary".
+std::vector<Form> all_forms() {
+  static const std::vector<std::string> usages = [] {
+    std::vector<std::string> texts;
+    for (const library::Function& function : library::functions()) {
+      texts.push_back(
+          fmt::format("NAME = {} VALUE from=NUMBER to=NUMBER [degree=COUNT]", function.name));
+    }
+    return texts;
+  }();
+  std::vector<Form> all(forms.begin(), forms.end());
+  all.push_back({"transpose", "NAME = transpose MATRIX", 1, 1});
+  for (size_t i = 0; i < usages.size(); ++i)
+    all.push_back({library::functions()[i].name, usages[i], 1, 1});
+  return all;
+}
+
+// As in "1,2; 3,4": semicolons end rows that have all their columns only if commas part numbers.
+bool commas_part_columns(std::span<const Word> words, size_t columns) {
+  size_t in_row = 0;
+  for (size_t i = 0; i < words.size(); ++i) {
+    in_row += words[i].text.find(',') == std::string_view::npos ? 1 : 2;
+    const bool last = i + 1 == words.size();
+    if (!last && std::string_view(words[i].text.end(), words[i + 1].text.begin()).find(';') ==
+                     std::string_view::npos) {
+      continue;
+    }
+    if (std::exchange(in_row, 0) != columns) return false;
+  }
+  return true;
+}
 
 class Reader {
  public:
@@ -57,6 +92,8 @@ class Reader {
     if (lines_.title_line() != 0) {
       source_.notes.push_back(fmt::format("line {} is taken as a title", lines_.title_line()));
     }
+    source_.warnings.insert(source_.warnings.end(), files_.warnings().begin(),
+                            files_.warnings().end());
     return std::move(source_);
   }
 
@@ -68,8 +105,9 @@ class Reader {
     if (word.kind == Word::Kind::number) return Operand::of(to_real(word));
     const Operand& value = named(word);
     if (value.kind != Operand::Kind::none) return value;
-    throw InputError(fmt::format("{} is a matrix, which can only be the first operand of mul",
-                                 shown(word.text)));
+    throw InputError(
+        fmt::format("{} is a matrix, which can only be transposed or the first operand of mul",
+                    shown(word.text)));
   }
 
   Operand cipher(const Word& word) const {
@@ -89,7 +127,7 @@ class Reader {
 
   void read(const Statement& statement) {
     source_.line = lines_.line();
-    statement.match(forms);
+    statement.match(forms_);
     if (statement.verb == "output") return output(statement);
     if (statement.target.empty()) return setting(statement);
     if (values_.size() >= context_.limits.operations) {
@@ -114,7 +152,8 @@ class Reader {
   void output(const Statement& statement) {
     for (const Word& word : statement.operands) {
       source_.output(cipher(word), statement.string("name", word.text),
-                     statement.integer("levels", 0));
+                     statement.integer("levels", 0),
+                     stated(statement, "length", statement.integer("length", 0)));
     }
   }
 
@@ -129,11 +168,24 @@ class Reader {
     return std::string(first.text);
   }
 
+  std::vector<double> numbers(const Statement& statement, size_t first) {
+    std::vector<double> values = statement.numbers(first);
+    for (size_t i = first; i < statement.operands.size() && !has_decimal_commas_; ++i) {
+      const std::string_view word = statement.operands[i].text;
+      has_decimal_commas_ = word.find(',') != std::string_view::npos;
+      if (!has_decimal_commas_) continue;
+      source_.warnings.push_back(fmt::format(
+          "{}{} is read as {}, and not as two numbers. A decimal point leaves no doubt.",
+          source_.place(source_.line), shown(word), values[i - first]));
+    }
+    return values;
+  }
+
   Operand vector(const Statement& statement) {
     const std::optional<std::string> file = file_of(statement);
     if (!file && statement.option("column")) throw InputError("column= goes with a file");
     return source_.vector(
-        {file ? files_.vector(*file, statement.string("column", "")) : statement.numbers(0),
+        {file ? files_.vector(*file, statement.string("column", "")) : numbers(statement, 0),
          statement.flag("repeat")});
   }
 
@@ -143,7 +195,22 @@ class Reader {
     if (file) return {.index = source_.matrix(files_.matrix(*file))};
     const int64_t columns = to_integer(statement.required("columns"));
     if (columns < 1) throw InputError(fmt::format("a matrix cannot have {} columns", columns));
-    return {.index = source_.matrix({static_cast<size_t>(columns), statement.numbers(0)})};
+    std::vector<double> values = numbers(statement, 0);
+    const auto has_comma = [](const Word& word) { return word.text.find(',') != word.text.npos; };
+    if (const auto word = std::ranges::find_if(statement.operands, has_comma);
+        word != statement.operands.end() &&
+        commas_part_columns(statement.operands, static_cast<size_t>(columns))) {
+      throw InputError(shown(word->text) +
+                       " is ambiguous: it may be one number with a decimal comma, or two of a row; "
+                       "use decimal points, and spaces between numbers");
+    }
+    return {.index = source_.matrix({static_cast<size_t>(columns), std::move(values)})};
+  }
+
+  Operand transpose(const Word& word) {
+    if (named(word).kind != Operand::Kind::none)
+      throw InputError(shown(word.text) + " is not a matrix");
+    return {.index = source_.transpose(named(word).index)};
   }
 
   Operand arithmetic(Operation operation, const Statement& statement) {
@@ -164,6 +231,7 @@ class Reader {
     if (verb == "constant") return Operand::of(to_real(s.operands[0]));
     if (verb == "vector") return vector(s);
     if (verb == "matrix") return matrix(s);
+    if (verb == "transpose") return transpose(s.operands[0]);
     if (verb == "add") return arithmetic(Operation::add, s);
     if (verb == "sub") return arithmetic(Operation::sub, s);
     if (verb == "mul") return arithmetic(Operation::multiply, s);
@@ -177,7 +245,11 @@ class Reader {
     if (verb == "relu") return source_.relu(a, bound(s));
     if (verb == "polynomial" || verb == "chebyshev") {
       return source_.evaluate(verb == "chebyshev" ? Operation::chebyshev : Operation::polynomial, a,
-                              {s.numbers(1), s.real("from", -1), s.real("to", 1)});
+                              {numbers(s, 1), s.real("from", -1), s.real("to", 1)});
+    }
+    if (library::find_function(verb) != nullptr) {
+      return source_.function(verb, a, to_real(s.required("from")), to_real(s.required("to")),
+                              stated(s, "degree", s.integer("degree", 0)));
     }
     return source_.append({.operation = verb == "assume" ? Operation::assume : Operation::bootstrap,
                            .a = a,
@@ -186,6 +258,8 @@ class Reader {
   }
 
   const Context& context_;
+  const std::vector<Form> forms_ = all_forms();
+  bool has_decimal_commas_ = false;
   text::Lines lines_;
   Source source_;
   text::ConstantFiles files_;

@@ -70,6 +70,7 @@ class Helr : public Workload {
 
     Dataset dataset;
     dataset.count = options_.count;
+    dataset.warnings = samples.warnings;
     dataset.notes = describe(samples.description, split(0));
     dataset.sample = [this, split, expected = std::move(expected)](size_t i) {
       Split rows = split(i);

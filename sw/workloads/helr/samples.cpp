@@ -24,6 +24,7 @@ struct Labelled {
   std::vector<double> labels;
   std::vector<Row> rows;
   std::string form;
+  std::vector<std::string> warnings = {};
 };
 
 // The largest square of means that leaves room for the bias.
@@ -74,8 +75,15 @@ Labelled from_table(const io::Table& table, size_t features) {
         i < table.columns ? "no name, as a row index has" : "no values"));
   }
   const size_t label = table.find_column("label").value_or(0);
-  Labelled data{
-      {}, std::vector<Row>(table.rows()), fmt::format("rows of {} features", table.columns - 1)};
+  Labelled data{{},
+                std::vector<Row>(table.rows()),
+                fmt::format("rows of {} features", table.columns - 1),
+                table.warnings};
+  if (table.first_row_counts && table.columns > 2) {
+    data.warnings.push_back(fmt::format(
+        "{}:{}: this row counts from 0, as the header of a data frame does, and is taken as data.",
+        table.name, table.lines[0]));
+  }
   for (size_t row = 0; row < table.rows(); ++row) {
     for (size_t column = 0; column < table.columns; ++column) {
       (column == label ? data.labels : data.rows[row]).push_back(table.at(row, column));
@@ -149,6 +157,7 @@ Samples read_samples(const fs::path& inputs, std::optional<Classes> classes, siz
   const auto [negative, positive] = choose_classes(data, classes, path);
 
   Samples samples;
+  samples.warnings = std::move(data.warnings);
   std::vector<double> signs;
   for (size_t i = 0; i < data.rows.size(); ++i) {
     if (data.labels[i] != negative && data.labels[i] != positive) continue;

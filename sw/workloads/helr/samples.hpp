@@ -18,6 +18,7 @@ std::optional<Classes> parse_classes(std::string_view text);
 struct Samples {
   std::vector<Row> rows;  // in the file's order
   std::string description;
+  std::vector<std::string> warnings;
 };
 
 // Reads a CSV of a label and features, or a CSV or IDX file of 28x28 images, which are averaged

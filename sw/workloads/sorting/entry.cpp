@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "fhemem/support/error.hpp"
-#include "fhemem/sw/io/csv.hpp"
+#include "fhemem/sw/io/grid.hpp"
 #include "fhemem/sw/workloads/built_in.hpp"
 #include "fhemem/sw/workloads/common/packed.hpp"
 #include "fhemem/sw/workloads/common/random.hpp"
@@ -110,7 +110,7 @@ class Sorting : public Workload {
         return sample(draw_values(size_, interval_, {options_.seed, Random::Purpose::inputs, i}));
       };
     } else {
-      dataset.sample = [this, values = read_file(dataset.notes)](size_t i) {
+      dataset.sample = [this, values = read_file(dataset)](size_t i) {
         const auto part = std::span(values).subspan(i * size_, size_);
         return sample({part.begin(), part.end()});
       };
@@ -128,9 +128,13 @@ class Sorting : public Workload {
 
  private:
   // Exactly the values of all the samples.
-  std::vector<double> read_file(std::vector<std::string>& notes) const {
+  std::vector<double> read_file(Dataset& dataset) const {
     const io::Table table = io::read_csv(options_.inputs);
+    dataset.warnings = table.warnings;
+    std::vector<std::string>& notes = dataset.notes;
     std::vector<double> values = read_values(table, interval_);
+    if (table.header.empty())
+      std::ranges::copy(io::grid_of(table).warnings, std::back_inserter(dataset.warnings));
     const size_t needed = (values.size() + size_ - 1) / size_;
     if (needed != options_.count) {
       throw InputError(fmt::format(
