@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "fhemem/sw/io/file.hpp"
+#include "fhemem/sw/io/grid.hpp"
 #include "fhemem/sw/io/images.hpp"
 #include "target.hpp"
 
@@ -88,6 +89,10 @@ int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (!table) return 0;
   check_table(*table);
   check_round_trip(*table, ",;\t"[size % 3], size % 3 == 0 ? '.' : ',');
+  if (const auto grid = attempt([&] { return io::grid_of(*table); })) {
+    require(grid->array.values.size() == grid->lines.size() * grid->array.shape[1],
+            "a grid has whole rows");
+  }
   if (const auto images = attempt([&] { return io::parse_images(bytes, "f", {1, 2}, 10); })) {
     require(images->count() == table->rows() && images->pixels.size() == 2 * table->rows(),
             "each row is an image");

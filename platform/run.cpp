@@ -1,7 +1,9 @@
 #include "fhemem/platform/run.hpp"
 
+#include <fmt/core.h>
 #include <sys/resource.h>
 
+#include <algorithm>
 #include <cmath>
 #include <fstream>
 
@@ -88,6 +90,18 @@ uint32_t pipelines_with_data(const Scenario& scenario, const mapper::Arrangement
   return std::max(3U, arrangement.island() + 1);
 }
 
+bool bootstraps(const trace::Program& program) {
+  return std::ranges::any_of(
+      program.keys, [](const trace::Key& key) { return key.id.kind == ckks::KeyKind::to_sparse; });
+}
+
+Report::Parameters parameters_of(const trace::Program& program) {
+  const ckks::Parameters& ring = program.parameters;
+  const bool by_sparse = bootstraps(program) && ring.sparse_security() > ring.security();
+  return {ring.q().size(), ring.p().size(), ring.log_pq(),
+          by_sparse ? ring.sparse_security() : ring.security(), by_sparse};
+}
+
 runtime::Compiled compile(const Scenario& scenario, Progress& progress) {
   progress.begin("Compiling");
   return runtime::Compiled({scenario.workload.name, workload_options(scenario), scenario.ckks,
@@ -101,11 +115,14 @@ Run::Run(const Scenario& scenario, Progress& progress)
       compiled_(compile(scenario, progress)),
       sample_(choose_sample(scenario, compiled_.mapping)) {
   report_.scenario = scenario;
-  const ckks::Parameters& parameters = compiled_.program().parameters;
-  report_.parameters = {parameters.q().size(), parameters.p().size(), parameters.log_pq(),
-                        parameters.security()};
+  report_.parameters = parameters_of(compiled_.program());
   report_.ops = trace::count_ops(compiled_.program());
   report_.warnings = compiled_.workload->warnings();
+  if (const int weight = scenario.ckks.sparse_secret_weight;
+      weight != ckks::Settings{}.sparse_secret_weight && !bootstraps(compiled_.program())) {
+    report_.warnings.push_back(
+        fmt::format("ckks.sparse_secret_weight is {}, but the program has no bootstrap.", weight));
+  }
   if (!scenario.hardware.data) return;
   progress.begin("Reading inputs");
   owner_ = std::make_unique<runtime::Owner>(*compiled_.workload, scenario.seed,

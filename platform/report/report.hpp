@@ -30,7 +30,8 @@ struct Report {
     size_t q_limbs = 0;
     size_t p_limbs = 0;
     double log_pq = 0;
-    ckks::Security security = ckks::Security::insecure;
+    ckks::Security security = ckks::Security::insecure;  // the worse of the two secrets'
+    bool by_sparse_secret = false;                       // the main one alone would stand better
   } parameters;
 
   MappingReport mapping;
@@ -77,6 +78,7 @@ Stalls stalls_when_full(const Report& report);
 std::string to_json(const Report& report);
 
 // For people.
+std::string parameters_text(const Report& report);  // with the verdict on their security
 std::string summary(const Report& report);
 std::string interval_text(const Report& report);
 std::string mapping_row(const Report& report);

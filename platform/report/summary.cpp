@@ -37,11 +37,6 @@ std::string breakdown(const Counts& counts) {
   return kinds.size() > shown ? text + ", ..." : text;
 }
 
-std::string_view security(ckks::Security standing) {
-  if (standing == ckks::Security::secure) return "within the 128-bit bound";
-  return standing == ckks::Security::disputed ? "128-bit security is disputed" : "INSECURE";
-}
-
 std::string baseline_row(const Scenario& scenario) {
   if (scenario.hardware.pim == hbm::Pim::fhemem) return "";
   return row("PIM", word(scenario, "hardware.pim") +
@@ -56,10 +51,7 @@ std::string setting_rows(const Report& report) {
       row("Workload", fmt::format("{}: {}", scenario.workload.name,
                                   workloads::find(scenario.workload.name).description));
   for (const std::string& note : report.notes) text += row("", note);
-  text += row("Parameters",
-              fmt::format("N=2^{}, L={}, dnum={}, logPQ={:.0f}: {}", scenario.ckks.log_n,
-                          report.parameters.q_limbs - 1, scenario.ckks.dnum,
-                          report.parameters.log_pq, security(report.parameters.security)));
+  text += row("Parameters", parameters_text(report));
   text += row("Hardware",
               fmt::format("ARx{}-{}k, {}, {:g} GiB{}", geometry.aspect_ratio,
                           geometry.adders_per_nmu(), counted(geometry.stacks, "stack"),
@@ -204,6 +196,16 @@ std::string summary(const Execution& execution) {
          row("Energy", energy(execution.energy_j()) + ", with the whole machine's background") +
          row("Bbops", breakdown(cost.counters.bbops)) +
          row("Commands", breakdown(cost.counters.commands));
+}
+
+std::string parameters_text(const Report& report) {
+  const Report::Parameters& parameters = report.parameters;
+  const char* verdict = "within the 128-bit bound for lattice attacks";
+  if (parameters.security == ckks::Security::disputed) verdict = "128-bit security is disputed";
+  if (parameters.security == ckks::Security::insecure) verdict = "INSECURE";
+  return fmt::format("N=2^{}, L={}, dnum={}, logPQ={:.0f}: {}{}", report.scenario.ckks.log_n,
+                     parameters.q_limbs - 1, report.scenario.ckks.dnum, parameters.log_pq, verdict,
+                     parameters.by_sparse_secret ? ", by ckks.sparse_secret_weight" : "");
 }
 
 std::string summary(const Report& report) {

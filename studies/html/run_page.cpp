@@ -45,19 +45,12 @@ std::vector<Tile> headlines(const platform::Report& report) {
           {"Area", figure(cost.area_mm2) + " mm²", "all stacks"}};
 }
 
-std::string_view security(ckks::Security standing) {
-  if (standing == ckks::Security::secure) return "within the 128-bit bound";
-  return standing == ckks::Security::disputed ? "128-bit security is disputed" : "INSECURE";
-}
-
 std::vector<Row> settings(const platform::Report& report) {
   const platform::Scenario& scenario = report.scenario;
   const hbm::Config& hardware = scenario.hardware;
   const isa::Geometry& geometry = hardware.geometry;
   std::vector<Row> rows = {
-      {"Parameters", fmt::format("N=2^{}, L={}, dnum={}, logPQ={:.0f}: {}", scenario.ckks.log_n,
-                                 report.parameters.q_limbs - 1, scenario.ckks.dnum,
-                                 report.parameters.log_pq, security(report.parameters.security))},
+      {"Parameters", platform::parameters_text(report)},
       {"Hardware",
        fmt::format("ARx{}-{}k, {} banks, {:g} GiB{}", geometry.aspect_ratio,
                    geometry.adders_per_nmu(), geometry.banks(),

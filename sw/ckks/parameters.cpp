@@ -79,18 +79,6 @@ double log_product(std::span<const uint64_t> primes) {
 
 }  // namespace
 
-std::string_view name(Security security) {
-  if (security == Security::secure) return "secure";
-  return security == Security::disputed ? "disputed" : "insecure";
-}
-
-int secure_log_pq(int log_n) {
-  constexpr int first_log_n = 12;
-  constexpr std::array bounds = {109, 218, 438, 881, 1747, 3523};
-  if (log_n < first_log_n || log_n > max_log_n) return 0;
-  return bounds.at(static_cast<size_t>(log_n - first_log_n));
-}
-
 Parameters::Parameters(const Settings& settings) : Parameters(choose(settings)) {}
 
 Parameters::Parameters(int log_n, std::vector<uint64_t> q, std::vector<uint64_t> p, int dnum,
@@ -137,24 +125,6 @@ double Parameters::log_q(int level) const {
 }
 
 double Parameters::log_pq() const { return log_product(q_) + log_product(p_); }
-
-Security Parameters::security() const {
-  // Estimates of the bound for weight 192 at N = 2^16 span this range. For other rings we have
-  // none, and for lower weights only the knowledge that they are weaker.
-  constexpr int studied_weight = 192;
-  constexpr int studied_log_n = 16;
-  constexpr double lowest_estimate = 1481;
-  constexpr double highest_estimate = 1556;
-
-  const double bits = log_pq();
-  if (bits > secure_log_pq(log_n_)) return Security::insecure;
-  if (secret_weight_ == 0) return Security::secure;
-  if (secret_weight_ < studied_weight) return Security::insecure;
-  if (log_n_ != studied_log_n) return Security::disputed;
-  if (bits <= lowest_estimate) return Security::secure;
-  const bool heavier = secret_weight_ > studied_weight;
-  return bits <= highest_estimate || heavier ? Security::disputed : Security::insecure;
-}
 
 uint32_t Parameters::galois_element(int64_t steps) const {
   uint64_t element = 1;

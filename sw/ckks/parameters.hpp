@@ -27,7 +27,7 @@ struct Settings {
   bool operator==(const Settings&) const = default;
 };
 
-// Standing against the 128-bit bounds on log2(PQ).
+// Standing against the 128-bit bounds on log2(PQ), the best first.
 enum class Security { secure, disputed, insecure };
 
 std::string_view name(Security security);
@@ -74,6 +74,8 @@ class Parameters {
   double log_q(int level) const;
   double log_pq() const;
   Security security() const;
+  // Of the secret that a bootstrap switches to, which masks one key under a small modulus.
+  Security sparse_security() const;
 
   // The k of X -> X^k that moves slot j + steps to slot j: 5^steps modulo 2N. `steps` may be
   // negative.

@@ -131,7 +131,13 @@ Column Columns::whole() {
   if (array_) return {path_.string(), array_->values, array_->shape};
   Grid grid = grid_of(table_.value(), label_column(*table_));
   warn(grid.warnings);
-  return {path_.string(), std::move(grid.array.values), grid.array.shape, std::move(grid.lines)};
+  Column all{path_.string(), std::move(grid.array.values), grid.array.shape, std::move(grid.lines)};
+  if (const std::vector<size_t> taken = data_columns(*table_, label_column(*table_));
+      has_names() && taken.size() > 1 && taken.back() < table_->header.size()) {
+    all.headings = fmt::format("'{:.40}' to '{:.40}'", table_->header[taken.front()],
+                               table_->header[taken.back()]);
+  }
+  return all;
 }
 
 size_t Columns::width() const { return data_columns(table_.value(), label_column(*table_)).size(); }

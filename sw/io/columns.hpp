@@ -20,6 +20,7 @@ struct Column {
   std::vector<double> values;
   std::vector<size_t> shape;
   std::vector<size_t> lines = {};  // of each row, in a CSV
+  std::string headings = {};       // the first and the last, if columns were taken by their order
 };
 
 // Numbers by name: the columns of a CSV, or the files NAME.npy and NAME.csv of a folder. A .npy

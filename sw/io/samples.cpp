@@ -120,6 +120,8 @@ std::string describe(const Samples& samples, const Columns& columns,
   for (size_t i = 0; i < std::min(inputs.size(), most_shapes); ++i) {
     text += fmt::format("{} {} has the shape {}", i == 0 ? ";" : ",", inputs[i].name,
                         shape_text(samples.inputs[i].shape));
+    if (const std::string& headings = samples.inputs[i].headings; !headings.empty())
+      text += fmt::format(", from the columns {} in the file's order", headings);
   }
   return taken < samples.count ? text + "; workload.count takes more" : text;
 }

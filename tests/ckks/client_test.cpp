@@ -58,8 +58,16 @@ TEST(Parameters, SecurityFollowsTheTable) {
                                .secret_weight = weight})
         .security();
   };
-  EXPECT_EQ(security(12, 108, 0), Security::secure);
-  EXPECT_EQ(security(12, 110, 0), Security::insecure);
+  for (const auto& [log_n, bits] :
+       {std::pair{12, 106}, {13, 214}, {14, 430}, {15, 868}, {16, 1747}, {17, 3523}}) {
+    EXPECT_EQ(secure_log_pq(log_n), bits);
+  }
+  EXPECT_EQ(security(12, 105, 0), Security::secure);
+  EXPECT_EQ(security(12, 108, 0), Security::insecure);
+  EXPECT_EQ(security(14, 360, 200), Security::secure);
+  EXPECT_EQ(security(14, 360, 191), Security::insecure);
+  EXPECT_EQ(security(17, 1450, 192), Security::secure);
+  EXPECT_EQ(security(16, 105, 31), Security::insecure);
   EXPECT_EQ(security(11, 100, 0), Security::insecure);
   EXPECT_EQ(security(16, 1700, 0), Security::secure);
   EXPECT_EQ(security(16, 1750, 0), Security::insecure);

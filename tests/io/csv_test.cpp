@@ -69,14 +69,14 @@ TEST(Csv, AColumnMayEndEarly) {
   }
   EXPECT_THAT(parse_csv("x,y\n1", "f").column("x"), ElementsAre(1));
   EXPECT_THAT(parse_csv("x\ty\n\t1", "f").column("y"), ElementsAre(1));
-  EXPECT_INPUT_ERROR(values("x,y\n1,2\n3"), "f:3: column 2 is empty");
+  EXPECT_INPUT_ERROR(values("x,y\n1,2\n3"), "f:3: column 2 (y) is empty");
 }
 
 TEST(Csv, OneColumnMayHaveDecimalCommas) {
   EXPECT_THAT(parse_csv("x\n0,5\n-1,25\n3", "f").column("x"), ElementsAre(0.5, -1.25, 3));
   EXPECT_THAT(parse_csv("Run 1, again\nx\n2,5", "f").column("x"), ElementsAre(2.5));
   // These could be numbered rows, and thousands.
-  EXPECT_INPUT_ERROR(parse_csv("x\n1,5\n2,5", "f").column("x"), "decimal commas");
+  EXPECT_INPUT_ERROR(parse_csv("x\n1,5\n2,5", "f").column("x"), "can be read in two ways");
   EXPECT_INPUT_ERROR(parse_csv("x\n7,500\n2,250", "f"), "f:2: '7,500' is ambiguous");
   EXPECT_THAT(values("Two columns\n7,5\n2,5"), ElementsAre(7, 5, 2, 5));
 }
@@ -99,17 +99,18 @@ TEST(Csv, NamesTheLineAndTheCause) {
       {"x,y\n1", "f:1: the column 'y' has no values"},
       {"x,y\n1,", "f:1: the column 'y' has no values"},
       {"1,2x\n3,4", "f:1: column 2 holds '2x'"},
-      {"x,y\n1x,2x\n3,4", "f:2: column 1 holds '1x'"},
-      {"x,y\n1,5%\n3,4", "f:2: column 2 holds '5%', which is not a number; write digits alone"},
-      {"x,y\nN/A,N/A\n3,4", "f:2: column 1 holds 'N/A'"},
-      {"x,y\n1,2\n#N/A,4", "f:3: column 1 holds '#N/A'"},
-      {"x,y\n1,2\nx,y\n3,4", "f:3: column 1 holds 'x'"},
-      {"x,y\n1,NaN", "f:2: column 2 holds 'NaN', which is not a finite number"},
+      {"x,y\n1x,2x\n3,4", "f:2: column 1 (x) holds '1x'"},
+      {"x,y\n1,5%\n3,4", "f:2: column 2 (y) holds '5%', which is not a number; write digits alone"},
+      {"x,y\nN/A,N/A\n3,4", "f:2: column 1 (x) holds 'N/A'"},
+      {"x,y\n1,2\n#N/A,4", "f:3: column 1 (x) holds '#N/A'"},
+      {"x,y\n1,2\nx,y\n3,4", "f:3: column 1 (x) holds 'x'"},
+      {"x,y\n1,NaN", "f:2: column 2 (y) holds 'NaN', which is not a finite number"},
       {"x\n-inf", "not a finite number"},
       {"x\n1e999", "not a finite number"},
-      {"x,y\n1,2\n3,\n5,6", "f:3: column 2 is empty, but goes on at line 4"},
-      {"x\n1\n\"\"\n2", "f:3: column 1 is empty, but goes on at line 4"},
-      {"x,y\n-,-\n1,2", "f:2: column 1 holds '-', which is not a number; if the row gives units"},
+      {"x,y\n1,2\n3,\n5,6", "f:3: column 2 (y) is empty, but goes on at line 4"},
+      {"x\n1\n\"\"\n2", "f:3: column 1 (x) is empty, but goes on at line 4"},
+      {"x,y\n-,-\n1,2",
+       "f:2: column 1 (x) holds '-', which is not a number; if the row gives units"},
       {"1,2,3\n4,,6\n7,8,9", "f:2: column 2 is empty"},
       {"1,2\n3,4,5\n6,7,8", "f:1: the row has 2 cells, but others have 3"},
       {"1,2\n3,4\n5", "f:3: the row has 1 cell, but others have 2"},

@@ -128,10 +128,26 @@ TEST(Npy, EveryFormGivesTheSameArray) {
       ElementsAre(0, 1, 2, 3, 4, 5, 6, 7));
 }
 
+TEST(Npy, ReadsIntegersBooleansAndHalves) {
+  const auto read = [](const char* type, const std::string& data) {
+    return parse_npy(npy(type, "False", "(2,)", data), "f").values;
+  };
+  EXPECT_THAT(read("|u1", words<uint8_t>({255, 0})), ElementsAre(255, 0));
+  EXPECT_THAT(read("|i1", words<int8_t>({-128, 127})), ElementsAre(-128, 127));
+  EXPECT_THAT(read("|b1", words<uint8_t>({1, 0})), ElementsAre(1, 0));
+  EXPECT_THAT(read(">i2", words<int16_t>({-2, 300}, true)), ElementsAre(-2, 300));
+  EXPECT_THAT(read("<u4", words<uint32_t>({0x80000000, 1})), ElementsAre(0x1p31, 1));
+  EXPECT_THAT(read("<i8", words<int64_t>({-5, int64_t{1} << 40})), ElementsAre(-5, 0x1p40));
+  EXPECT_THAT(read("<f2", words<uint16_t>({0xC100, 0x0001})), ElementsAre(-2.5, 0x1p-24));
+}
+
 TEST(Npy, RefusesMalformedFiles) {
   const std::string one = words<float>({1});
   EXPECT_INPUT_ERROR(parse_npy("1,2,3,4,5,6,7", "f"), "f: this is not a .npy file");
-  EXPECT_INPUT_ERROR(parse_npy(npy("<i4", "False", "(1,)", one), "f"), "the type '<i4'");
+  EXPECT_INPUT_ERROR(parse_npy(npy("<c8", "False", "(1,)", one + one), "f"), "the type '<c8'");
+  EXPECT_INPUT_ERROR(parse_npy(npy("<U1", "False", "(1,)", one), "f"), "the type '<U1'");
+  EXPECT_INPUT_ERROR(parse_npy(npy("<f2", "False", "(1,)", words<uint16_t>({0x7C00})), "f"),
+                     "is inf");
   EXPECT_INPUT_ERROR(parse_npy(npy("<f4", "False", "(2,)", one), "f"), "takes 8 bytes");
   EXPECT_INPUT_ERROR(parse_npy(npy("<f4", "False", "(-1,)", one), "f"), "malformed shape");
   EXPECT_INPUT_ERROR(parse_npy(npy("<f4", "0", "(1,)", one), "f"), "neither True nor False");
@@ -188,7 +204,7 @@ TEST(Images, CsvRowsAreALabelAndPixels) {
     EXPECT_THAT(read(text).labels, ElementsAre(9, std::nullopt));
   }
   EXPECT_INPUT_ERROR(read("1,2"), "f:1: the row has 2 cells; it must have a label and 2 pixels");
-  EXPECT_INPUT_ERROR(read("label,a,b\n1,2,3\n1,2"), "f:3: column 3 is empty");
+  EXPECT_INPUT_ERROR(read("label,a,b\n1,2,3\n1,2"), "f:3: column 3 (b) is empty");
   EXPECT_INPUT_ERROR(read("a,b,label\ngrey,grey,class\n1,2,3"), "f:2: this row holds no numbers");
   EXPECT_INPUT_ERROR(read("a,b,c,label\n1,2,3"), "f:1: the column 'label' has no values");
   EXPECT_INPUT_ERROR(read("10,1,2"), "column 1 is 10; a label");

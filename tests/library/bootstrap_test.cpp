@@ -98,6 +98,7 @@ TEST(BootstrapWorkload, HasThePapersShape) {
   EXPECT_EQ(program.parameters.dnum(), 4);
   EXPECT_LE(program.parameters.log_pq(), 1556);
   EXPECT_EQ(program.parameters.security(), ckks::Security::secure);
+  EXPECT_EQ(program.parameters.sparse_security(), ckks::Security::secure);
   EXPECT_EQ(program.ops[program.outputs[0].op].level - program.ops[program.inputs[0].op].level, 8);
   // 31, 63 and 32 diagonals take 10, 14 and 10 rotations; 16, 31, 15 and 15 take 6, 10, 6 and 6;
   // and one adds the folded halves.

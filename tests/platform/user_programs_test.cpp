@@ -4,6 +4,8 @@
 #include <boost/json/parse.hpp>
 #include <boost/json/serialize.hpp>
 
+#include "fhemem/sw/io/csv.hpp"
+#include "fhemem/sw/io/npy.hpp"
 #include "platform/program.hpp"
 
 namespace fhemem::test {
@@ -58,6 +60,50 @@ TEST_F(UserProgram, AloneItTakesItsInputsFromTheSeedAndAFaultFailsItsCheck) {
   const json::value faulty =
       report("next.fhe --set ckks.log_n=8 --fidelity cycle --set hardware.fault=adder", 1);
   EXPECT_EQ(faulty.at_pointer("/check/status"), "fail");
+}
+
+TEST_F(UserProgram, OutputsAreOneSampleARowWithoutPadding) {
+  folder.write("p.fhe",
+               "slots 4\nx = input\ns = sum x 4\noutput x\noutput s length=1 name=\"a, b\"\n");
+  folder.write("X.csv", "1,2\n3,4\n5,6\n");
+  const std::string run = "run p.fhe --set ckks.log_n=8 --set workload.inputs=X.csv --outputs ";
+  const Exit exit = fhemem(run + "out.csv");
+  EXPECT_THAT(exit.out, HasSubstr("sample 2, x (2,): 5 6"));
+  const io::Table table = io::parse_csv(folder.read("out.csv"), "out.csv");
+  EXPECT_THAT(table.header, testing::ElementsAre("x_0", "x_1", "a, b"));
+  const auto near = [](const std::vector<double>& values) {
+    return testing::Pointwise(testing::DoubleNear(1e-6), values);
+  };
+  EXPECT_THAT(table.column("a, b"), near({3, 7, 11}));
+
+  fhemem(run + "out.npy");
+  EXPECT_THAT(folder.read("out.npy"), HasSubstr("[('x', '<f8', (2,)), ('a, b', '<f8', (1,)), ]"));
+  folder.write("p.fhe", "x = input\noutput x\n");
+  fhemem(run + "out.npy");
+  const io::Array array = io::parse_npy(folder.read("out.npy"), "out.npy");
+  EXPECT_THAT(array.shape, testing::ElementsAre(3, 2));
+  EXPECT_THAT(array.values, near({1, 2, 3, 4, 5, 6}));
+
+  EXPECT_THAT(fhemem(run + "X.csv").err, HasSubstr("would overwrite X.csv"));
+  EXPECT_THAT(fhemem(run + "out.txt").err, HasSubstr("must end in .csv or .npy"));
+  EXPECT_THAT(fhemem(run + "out.csv --no-data").err, HasSubstr("--outputs needs --data"));
+  EXPECT_EQ(report("p.fhe --no-data --set workload.inputs=X.csv").at("warnings"), json::array());
+}
+
+TEST_F(UserProgram, ASmallResultThatNoiseSwampsFailsBesideALargeOne) {
+  folder.write("p.fhe", "x = input\ny = mul x 1e-9\noutput x y\n");
+  const Exit exit = fhemem("run p.fhe --set ckks.log_n=10");
+  EXPECT_EQ(exit.status, 1);
+  EXPECT_THAT(exit.out, HasSubstr("noise swamps y"));
+  folder.write("p.fhe", "x = input\ny = sub x x\noutput y\n");
+  EXPECT_EQ(fhemem("run p.fhe --set ckks.log_n=10").status, 0);
+}
+
+TEST_F(UserProgram, TheSecurityVerdictCoversTheSparseSecret) {
+  folder.write("p.fhe", "slots 2\nx = input\ny = bootstrap x\noutput y\n");
+  const std::string light = " --no-data --set ckks.sparse_secret_weight=1";
+  EXPECT_THAT(fhemem("run p.fhe" + light).out, HasSubstr("INSECURE, by ckks.sparse_secret_weight"));
+  EXPECT_THAT(fhemem("run next.fhe" + light).err, HasSubstr("the program has no bootstrap"));
 }
 
 TEST_F(UserProgram, MlirRunsOnTheScenariosRing) {

@@ -6,9 +6,7 @@
 
 #include "fhemem/sw/io/npy.hpp"
 #include "fhemem/sw/workloads/program/write.hpp"
-#include "library/fixtures.hpp"
-#include "programs/fixtures.hpp"
-#include "scratch_folder.hpp"
+#include "programs/user_program.hpp"
 
 namespace fhemem::programs {
 namespace {
@@ -16,44 +14,8 @@ namespace {
 namespace fs = std::filesystem;
 using testing::Contains;
 using testing::HasSubstr;
-using workloads::Options;
-using workloads::Workload;
 
 const fs::path examples = fs::path(FHEMEM_SOURCE_DIR) / "examples/programs";
-
-Options options_for(const fs::path& program, const fs::path& inputs = {}) {
-  Options options;
-  options.program = program;
-  options.inputs = inputs;
-  return options;
-}
-
-// The program's own chain, on a ring of 256 slots.
-ckks::Settings small_ring(const Options& options) {
-  ckks::Settings settings = workloads::find("program").preferences(options).ckks;
-  settings.log_n = 9;
-  return settings;
-}
-
-std::unique_ptr<Workload> make(const Options& options,
-                               std::optional<ckks::Settings> settings = {}) {
-  return workloads::find("program").make(options, settings ? *settings : small_ring(options));
-}
-
-struct Outcome {
-  Numbers decrypted;
-  double error = 0;
-  double tolerance = 0;
-};
-
-Outcome run(const Workload& workload) {
-  const workloads::Dataset dataset = workload.load();
-  const workloads::Sample sample = dataset.sample(0);
-  const Numbers decrypted =
-      workload.pick(library::run_encrypted(workload.program(), sample.inputs));
-  return {decrypted, workloads::max_abs_error(decrypted, sample.expected),
-          dataset.tolerance.value_or(workload.tolerance())};
-}
 
 TEST(Examples, DecryptToTheirResultsOnPaper) {
   Numbers logistic = {0.01, 0.25, 0.49, 0.9025};
@@ -77,21 +39,6 @@ TEST(Examples, DecryptToTheirResultsOnPaper) {
     EXPECT_LT(outcome.tolerance, 1e-6) << file;
   }
 }
-
-struct UserProgram : testing::Test {
-  ScratchFolder folder;
-
-  Options with(const std::string& program, const std::string& inputs = "") {
-    return options_for(folder.write("p.fhe", program),
-                       inputs.empty() ? "" : folder.write("in.csv", inputs));
-  }
-
-  static std::string squarings(int count) {
-    std::string text = "x0 = input\n";
-    for (int i = 0; i < count; ++i) text += fmt::format("x{} = mul x{} x{}\n", i + 1, i, i);
-    return text + fmt::format("output x{}\n", count);
-  }
-};
 
 // A tolerance that is always met, or far above the error, would check nothing.
 TEST_F(UserProgram, TheToleranceFollowsTheNoiseOfTheProgramAndItsData) {

@@ -117,7 +117,8 @@ TEST(Primitives, AShortColumnIsZeroFromItsEnd) {
   const Dataset dataset = workload->load();
   const Sample sample = dataset.sample(0);
   EXPECT_THAT(std::span(sample.expected).first(3), testing::ElementsAre(1.5, 0, 0));
-  EXPECT_THAT(dataset.notes, testing::Contains("y ends after 1 of them, and is zero from there"));
+  EXPECT_THAT(dataset.warnings,
+              testing::ElementsAre(testing::HasSubstr(":3: y ends after 1 of the 2 rows")));
 }
 
 TEST(Primitives, RefuseValuesThatWouldFailTheCheck) {
@@ -135,7 +136,7 @@ TEST(Primitives, RefuseValuesThatWouldFailTheCheck) {
   EXPECT_INPUT_ERROR(error_with("hmul", "16384,16385\n"),
                      "in.csv:3: slot 1 of the result is 2.685e+08, but values above 2.68e+08");
   EXPECT_INPUT_ERROR(error_with("ntt", "1e300,0\n"), "in.csv:3: x is 1e+300, but values above");
-  EXPECT_INPUT_ERROR(error_with("hmul", "1,inf\n"), "in.csv:3: column 2 holds 'inf'");
+  EXPECT_INPUT_ERROR(error_with("hmul", "1,inf\n"), "in.csv:3: column 2 (y) holds 'inf'");
 
   // Level 0 holds 2^(58 - 1 - 56). A coefficient is at most the mean size of the 64 slots.
   settings.q_bits = {58, 56};
@@ -171,7 +172,7 @@ TEST(Lola, HasSecureParametersAndFewKeys) {
   const auto workload = make("lola-mnist", 14);
   const trace::Program& program = workload->program();
   EXPECT_EQ(find("lola-mnist").defaults.log_n, 14);
-  EXPECT_LE(program.parameters.log_pq(), 438);
+  EXPECT_LE(program.parameters.log_pq(), 430);
   EXPECT_EQ(program.parameters.security(), ckks::Security::secure);
   EXPECT_EQ(program.inputs.size(), 25U);
   EXPECT_EQ(program.ops.back().level, 0);
