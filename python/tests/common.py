@@ -27,6 +27,5 @@ def command_line(*arguments, settings):
 
 
 def assert_close(actual, expected, tolerance=1e-6):
-    np.testing.assert_allclose(
-        actual, np.asarray(expected, float), rtol=0, atol=tolerance, strict=True
-    )
+    assert np.shape(actual) == np.shape(expected)
+    np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance)
