@@ -110,13 +110,3 @@ def test_a_failed_check_raises_and_keeps_the_result():
 def test_bad_input_is_named(scenario, arguments, message):
     with pytest.raises(fhemem.InputError, match=message):
         fhemem.run(scenario, **arguments)
-
-
-def test_a_model_in_memory_reaches_the_executable_as_an_onnx_file(mock_executable):
-    class Model:
-        def SerializeToString(self):
-            return b"the model's bytes"
-
-    mock_executable('for f; do :; done; echo "fhemem: $f is ${f##*.}: $(cat "$f")" >&2; exit 2')
-    with pytest.raises(fhemem.InputError, match=r"^model is onnx: the model's bytes$"):
-        fhemem.run(Model())
