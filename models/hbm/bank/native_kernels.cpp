@@ -41,7 +41,10 @@ void NativeKernels::run(const Bbop& bbop) {
   const Words b(scratch.data() + n, n);
   const Words dst(scratch.data() + 2 * n, n);
   storage_.gather(bbop.a, shape, a);
-  if (copies) return storage_.scatter(bbop.dst, shape, a);
+  if (copies) {
+    storage_.scatter(bbop.dst, shape, a);
+    return storage_.share_if_equal(bbop.dst, bbop.a);
+  }
   if (reads_b) storage_.gather(bbop.b, shape, b);
   if (reads_dst) storage_.gather(bbop.dst, shape, dst);
   compute(bbop, dst, a, b);

@@ -131,6 +131,11 @@ Storage::Tile Storage::tile_to_overwrite(RowAddress row) {
   return tile;
 }
 
+void Storage::share_if_equal(RowAddress row, RowAddress original) {
+  const Tile& words = tile(original);
+  if (std::memcmp(tile(row).get(), words.get(), tile_words * 8) == 0) set_tile(row, words);
+}
+
 const uint64_t* Storage::column(RowAddress row, uint32_t column) const {
   return tile(row).get() + offset_of(row, column);
 }

@@ -61,6 +61,8 @@ class Storage {
   void set_tile(isa::RowAddress row, Tile tile) { tiles_[tile_of(row)] = std::move(tile); }
   // This row's tile if nothing shares it, or else a new one with any contents.
   Tile tile_to_overwrite(isa::RowAddress row);
+  // Lets a tile go if it has become a copy of another, as when small limbs are copied one by one.
+  void share_if_equal(isa::RowAddress row, isa::RowAddress original);
 
  private:
   size_t offset_of(isa::RowAddress row, uint32_t column) const;
