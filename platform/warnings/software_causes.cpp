@@ -92,7 +92,9 @@ std::string host_cause(const Change& change) {
 
 std::string mapping_cause(const Change& change) {
   const std::string_view key = change.key;
-  if (key == "workload.count" && !change.with.hardware.data)
+  // A user's program or model is fitted to that many of its inputs, with data or without.
+  const bool fitted = !change.with.workload.program.empty() && !change.with.workload.inputs.empty();
+  if (key == "workload.count" && !change.with.hardware.data && !fitted)
     return "a run without data takes one input";
   if (!key.starts_with("mapping.") && !key.starts_with("lowering.")) return "";
   if (change.evidence.mapping == nullptr) return "this command maps no workload";

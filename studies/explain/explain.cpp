@@ -12,7 +12,7 @@ sweep::Point point(const std::string& scenario, platform::Assignments overrides,
                    const Change& change) {
   std::vector<std::string> texts = change.set();
   // Neither changes a time, and a fault needs data.
-  texts.insert(texts.end(), {"data=false", "hardware.fault=none", "workload.count=1"});
+  texts.insert(texts.end(), {"data=false", "hardware.fault=none"});
   for (const std::string& text : texts)
     overrides.push_back(platform::parse_override(text, "doubled"));
   return {platform::load_scenario(scenario, overrides), {{"change", change.what}}};

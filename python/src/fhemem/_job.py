@@ -4,7 +4,6 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
@@ -61,12 +60,7 @@ class Job:
     def call(self, command: str, flags: Sequence[str], *, progress: bool) -> _process.Finished:
         keys = set_flags(self._settings) + vary_flags(self._varied)
         arguments = [command, *keys, *flags, "--", *self._operands]
-        finished = _process.call(arguments, self.reword, progress=progress)
-        if not self._wants_all:
-            return finished
-        # The count is then not the user's. A run without data needs it for the same ranges.
-        idle = f"{_COUNT} is {self._settings.get(_COUNT)}, but a run without data"
-        return replace(finished, warnings=[text for text in finished.warnings if idle not in text])
+        return _process.call(arguments, self.reword, progress=progress)
 
     def reword(self, text: str) -> str:
         return self._staging.reword(text)
