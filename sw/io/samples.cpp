@@ -67,6 +67,10 @@ std::vector<Column> columns_of(Columns& file, std::span<const TensorShape> input
     width += input.size();
     if (std::optional<Column> column = file.find(input.name)) columns.push_back(*std::move(column));
   }
+  // The features x, y and z of an input X are one sample a row, and not its samples in turn.
+  const bool is_feature = inputs.size() == 1 && columns.size() == 1 && !file.is_folder() &&
+                          columns[0].shape.size() == 1 && width > 1 && file.width() == width;
+  if (is_feature) return {file.whole()};
   if (columns.size() == inputs.size()) return columns;
   if (!columns.empty() || file.is_folder() || (file.has_names() && inputs.size() > 1))
     file.refuse(names);
