@@ -49,9 +49,11 @@ size_t depth_of(const Source& source) {
 }  // namespace
 
 ckks::Settings default_settings(const Source& source) {
-  const auto least_log_n =
-      static_cast<int>(std::bit_width(std::max(source.slots, source.least_slots)));
-  const size_t depth = depth_of(source);
+  return settings_for(depth_of(source),
+                      static_cast<int>(std::bit_width(std::max(source.slots, source.least_slots))));
+}
+
+ckks::Settings settings_for(size_t depth, int least_log_n) {
   if (depth > most_levels) {
     ckks::Settings settings = library::bootstrap_settings(std::max(bootstrap_log_n, least_log_n));
     // The security of a sparse secret has been estimated for one ring only.
