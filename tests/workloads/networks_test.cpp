@@ -2,8 +2,7 @@
 
 #include "fhemem/sw/io/csv.hpp"
 #include "fhemem/sw/io/npy.hpp"
-#include "fhemem/sw/workloads/resnet/convolution.hpp"
-#include "fhemem/sw/workloads/resnet/network.hpp"
+#include "fhemem/sw/workloads/network/network.hpp"
 #include "input_error.hpp"
 #include "scratch_folder.hpp"
 #include "unencrypted.hpp"
@@ -14,9 +13,12 @@ namespace {
 using testing::ElementsAre;
 
 TEST(PlainNetwork, ConvolvesWithStrideAndPadding) {
-  const Tensor image{1, 3, {1, 2, 3, 4, 5, 6, 7, 8, 9}};
-  const Layer layer{{"", 1, 1, 2, 2, 1}, {1000, 100, 10, 1}, {0.5}};
-  EXPECT_THAT(convolve(layer, image).values, ElementsAre(1.5, 23.5, 407.5, 5689.5));
+  const network::Reach reach{2, 2, 1, 1};
+  const network::Layer layer{.kind = network::Layer::Kind::weighted,
+                             .window = network::Window::sliding({1, 3, 3}, 1, reach, reach),
+                             .coefficients = network::known({{1000, 100, 10, 1}, {0.5}})};
+  EXPECT_THAT(slide(layer, network::Values{1, 2, 3, 4, 5, 6, 7, 8, 9}),
+              ElementsAre(1.5, 23.5, 407.5, 5689.5));
 }
 
 TEST(LolaCifar, TheTraceIsThePlainNetwork) {
@@ -27,41 +29,6 @@ TEST(LolaCifar, TheTraceIsThePlainNetwork) {
   EXPECT_LT(traced_error(*workload), 1e-9);
   EXPECT_TRUE(workload->load().synthetic);
   EXPECT_INPUT_ERROR(make_at("lola-cifar", 13, {}), "it must be at least 14");
-}
-
-// Every gap, stride and kernel, in rings with room for 1 to 16 copies of the maps.
-TEST(ResNet, PackedConvolutionsAreThePlainOnes) {
-  for (const int log_n : {11, 12, 13}) {
-    for (const int log_gap : {0, 1, 2}) {
-      for (const auto& [kernel, stride] : {std::pair<size_t, size_t>{3, 1}, {3, 2}, {1, 2}}) {
-        if (log_gap == 2 && stride == 2) continue;
-        const resnet::Packing from{4, log_gap, size_t{4} << log_gap};
-        const auto weights = std::make_shared<const Weights>(
-            std::vector<LayerShape>{
-                {"c", from.channels * stride, from.channels, kernel, stride, kernel / 2}},
-            "", 1);
-        Tensor maps{from.channels, from.side(), std::vector<double>(from.period())};
-        for (size_t i = 0; i < from.period(); ++i) maps.values[i] = std::sin(i * i);
-        ckks::Slots slots(from.period());
-        for (size_t j = 0; j < slots.size(); ++j) {
-          const auto [channel, y, x] = from.place(j);
-          slots[j] = maps.at(channel, y, x);
-        }
-
-        Circuit circuit{ckks::Parameters(library::bootstrap_settings(log_n))};
-        const resnet::Maps result = resnet::Convolver(circuit, weights, 1)(
-            "c", {circuit.input("x", {from.period()}), from});
-        circuit.output(result.value, "y");
-        const ckks::Slots found = trace::evaluate(circuit.compile(), {slots})[0];
-        const Tensor expected = convolve((*weights)[0], maps);
-        for (size_t j = 0; j < found.size(); ++j) {
-          const auto [channel, y, x] = result.packing.place(j);
-          ASSERT_NEAR(found[j].real(), expected.at(channel, y, x), 1e-9)
-              << log_n << ' ' << log_gap << ' ' << kernel << ' ' << stride << ' ' << j;
-        }
-      }
-    }
-  }
 }
 
 Options small_resnet() {
@@ -85,7 +52,7 @@ TEST(ResNet, TakesTwoBootstrapsForEachReluAtFullSize) {
 }
 
 TEST(ResNet, SaysWhatItCannotTake) {
-  EXPECT_INPUT_ERROR(make_at("resnet20", 14, {}), "it must be at least 15");
+  EXPECT_INPUT_ERROR(make_at("resnet20", 10, {}), "it must be at least 11");
   Options options = small_resnet();
   const auto load = [&] { make_at("resnet20", 9, options)->load(); };
   options.settings["relu_bound"] = "1";

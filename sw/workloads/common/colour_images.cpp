@@ -18,15 +18,15 @@ io::Images draw(const Options& options, io::ImageShape shape) {
   return images;
 }
 
-Tensor to_tensor(const io::Images& images, size_t index) {
-  Tensor tensor{colours, images.shape.width, {}};
+network::Values to_maps(const io::Images& images, size_t index) {
+  network::Values maps;
   const std::span<const uint8_t> pixels = images.image(index);
   for (size_t colour = 0; colour < colours; ++colour) {
     for (size_t i = colour; i < pixels.size(); i += colours) {
-      tensor.values.push_back(pixels[i] / 255.0);
+      maps.push_back(pixels[i] / 255.0);
     }
   }
-  return tensor;
+  return maps;
 }
 
 }  // namespace
@@ -44,7 +44,7 @@ Dataset colour_images(const Options& options, const ckks::Parameters& parameters
   std::vector<std::vector<double>> scores;
   for (size_t i = 0; i < options.count; ++i) {
     try {
-      check_scores(scores.emplace_back(classifier.scores(to_tensor(*images, i))), parameters);
+      check_scores(scores.emplace_back(classifier.scores(to_maps(*images, i))), parameters);
     } catch (const InputError& error) {
       throw InputError(fmt::format("{}: image {}: {}",
                                    drawn ? "synthetic images" : options.inputs.string(), i,
@@ -57,7 +57,7 @@ Dataset colour_images(const Options& options, const ckks::Parameters& parameters
   dataset.sample = [images, scores = std::move(scores), pack = classifier.pack](size_t i) {
     Sample sample;
     sample.expected = scores.at(i);
-    sample.inputs = pack(to_tensor(*images, i));
+    sample.inputs = pack(to_maps(*images, i));
     sample.label = images->labels[i];
     return sample;
   };

@@ -1,6 +1,5 @@
 #include "fhemem/sw/workloads/common/packed.hpp"
 
-#include <bit>
 #include <memory>
 
 namespace fhemem::workloads {
@@ -24,17 +23,30 @@ std::vector<Rotation> rotations(Cipher x, const std::vector<Axis>& axes) {
   return all;
 }
 
-Cipher multiply(Circuit& circuit, const GridMatrix& matrix, const std::vector<Cipher>& inputs) {
-  const auto shared = std::make_shared<const GridMatrix>(matrix);
-  std::vector<std::vector<Rotation>> babies;
-  babies.reserve(inputs.size());
-  for (const Cipher input : inputs) babies.push_back(rotations(input, matrix.babies));
+size_t GridMatrix::diagonals() const {
+  size_t count = giant.count;
+  for (const Axis& axis : babies) count *= axis.count;
+  return count;
+}
 
+void balance(GridMatrix& matrix, size_t inputs, size_t outputs) {
+  const size_t all = matrix.diagonals();
+  Axis& giant = matrix.giant;
+  Axis moved{giant.step, 1};
+  while (giant.count % 2 == 0 && all / giant.count * inputs < giant.count / 2 * outputs) {
+    giant = {2 * giant.step, giant.count / 2};
+    moved.count *= 2;
+  }
+  matrix.babies.push_back(moved);
+}
+
+Cipher multiply(Circuit& circuit, const GridMatrix& matrix, const BabySteps& babies) {
+  const auto shared = std::make_shared<const GridMatrix>(matrix);
   // Horner's rule: a product made in round g is rotated g more times.
   Cipher sum;
   for (size_t round = matrix.giant.count; round-- > 0;) {
     Cipher products;
-    for (size_t input = 0; input < inputs.size(); ++input) {
+    for (size_t input = 0; input < babies.size(); ++input) {
       for (const Rotation& baby : babies[input]) {
         const auto entry = [shared, input, ahead = baby.offset,
                             behind = round * matrix.giant.step](size_t j) {
@@ -47,18 +59,6 @@ Cipher multiply(Circuit& circuit, const GridMatrix& matrix, const std::vector<Ci
     sum = sum ? rotate(sum, static_cast<int64_t>(matrix.giant.step)) + products : products;
   }
   return sum;
-}
-
-Cipher multiply(Circuit& circuit, const Dense& layer, Cipher x) {
-  // Slot j works for row j mod span and sees `span` slots; its fellows see the others.
-  const size_t span = std::bit_ceil(layer.rows);
-  const size_t babies = size_t{1} << (std::bit_width(span) / 2);
-  const auto entry = [layer, span](size_t, size_t source, size_t target) {
-    return target % span < layer.rows ? layer.weight(target % span, source) : 0.0;
-  };
-  const GridMatrix matrix{layer.period, {{1, babies}}, {babies, span / babies}, entry, layer.real};
-  return rotate_and_sum(multiply(circuit, matrix, {x}), span, layer.period) +
-         tabulate(circuit, span, [layer](size_t j) { return j < layer.rows ? layer.bias(j) : 0; });
 }
 
 std::vector<double> real_parts(const ckks::Slots& slots, size_t count) {

@@ -45,6 +45,8 @@ std::vector<Rotation> rotations(Cipher x, const std::vector<Axis>& axes);
 // A matrix on vectors of `period` slots, with entries only where source - target is, modulo the
 // period, the sum of one offset from each axis. No two such sums may be equal.
 struct GridMatrix {
+  size_t diagonals() const;
+
   size_t period = 0;
   std::vector<Axis> babies;
   Axis giant;
@@ -53,20 +55,15 @@ struct GridMatrix {
   bool real = true;
 };
 
+// Moves part of the giant steps to the baby steps, as far as that saves rotations. Baby steps are
+// made for each input, and giant steps for each output.
+void balance(GridMatrix& matrix, size_t inputs = 1, size_t outputs = 1);
+
+// For each input, its rotations() along a matrix's `babies`.
+using BabySteps = std::vector<std::vector<Rotation>>;
+
 // Takes one level.
-Cipher multiply(Circuit& circuit, const GridMatrix& matrix, const std::vector<Cipher>& inputs);
-
-// A classifier's last layer, on a value of `period` slots.
-struct Dense {
-  size_t period = 0;  // at least the number of rows
-  size_t rows = 0;
-  std::function<std::complex<double>(size_t row, size_t slot)> weight;
-  std::function<double(size_t row)> bias;
-  bool real = true;
-};
-
-// Leaves the rows' results in the first slots. Takes one level.
-Cipher multiply(Circuit& circuit, const Dense& layer, Cipher x);
+Cipher multiply(Circuit& circuit, const GridMatrix& matrix, const BabySteps& babies);
 
 // The real parts of the first slots.
 std::vector<double> real_parts(const ckks::Slots& slots, size_t count);

@@ -9,18 +9,14 @@ namespace {
 
 using namespace lola_cifar;
 
-Tensor squared(Tensor tensor) {
-  for (double& x : tensor.values) x *= x;
-  return tensor;
-}
-
 class LolaCifar : public Workload {
  public:
   LolaCifar(Options options, const ckks::Settings& settings)
       : options_(std::move(options)),
-        weights_(std::make_shared<const Weights>(layer_shapes(), options_.weights, options_.seed,
-                                                 last_room(ckks::Parameters(settings)))),
-        program_(record(ckks::Parameters(settings), weights_)) {
+        weights_(std::make_shared<Weights>(options_.weights, options_.seed,
+                                           last_room(ckks::Parameters(settings)))),
+        network_(build(weights_)),
+        program_(record(ckks::Parameters(settings), network_)) {
     refuse_path(options_.program, "workload.program", "lola-cifar");
   }
 
@@ -28,10 +24,8 @@ class LolaCifar : public Workload {
 
   Dataset load() const override {
     weights_->load();
-    const auto scores = [this](const Tensor& image) {
-      const Tensor maps =
-          squared(convolve((*weights_)[conv2], squared(convolve((*weights_)[conv1], image))));
-      return affine((*weights_)[linear], maps.values);
+    const auto scores = [this](const network::Values& image) {
+      return evaluate(network_, {&image, 1}).back();
     };
     return colour_images(options_, program_.parameters, {image_side, scores, pack});
   }
@@ -44,7 +38,8 @@ class LolaCifar : public Workload {
 
  private:
   Options options_;
-  std::shared_ptr<const Weights> weights_;
+  std::shared_ptr<Weights> weights_;
+  network::Network network_;
   trace::Program program_;
 };
 

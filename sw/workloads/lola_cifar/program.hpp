@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "fhemem/sw/trace/program.hpp"
-#include "fhemem/sw/workloads/common/network.hpp"
+#include "fhemem/sw/workloads/common/weights.hpp"
 
 // LoLa-CIFAR (Brutzkus et al., "Low Latency Privacy Preserving Inference", 2019) on ciphertexts.
 // docs/workloads.md describes the packing.
@@ -12,14 +12,13 @@ namespace fhemem::workloads::lola_cifar {
 constexpr size_t image_side = 32;
 
 // 3x32x32 -> 83x14x14 -> 112x7x7 -> 10, with a square after each convolution.
-enum LayerIndex : uint8_t { conv1, conv2, linear };
-std::vector<LayerShape> layer_shapes();
+// It declares its layers to `weights`.
+network::Network build(const std::shared_ptr<Weights>& weights);
 
 // Its one output has the scores in the real parts of its first slots.
-trace::Program record(const ckks::Parameters& parameters,
-                      const std::shared_ptr<const Weights>& weights);
+trace::Program record(const ckks::Parameters& parameters, const network::Network& net);
 
 // The program's inputs, one for each tap of the first kernel.
-std::vector<ckks::Slots> pack(const Tensor& image);
+std::vector<ckks::Slots> pack(const network::Values& image);
 
 }  // namespace fhemem::workloads::lola_cifar
