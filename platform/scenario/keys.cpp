@@ -85,7 +85,7 @@ void add_workload(Table& t, Scenario& s) {
   t.add("workload.weights", text(s.workload.weights), none, none,
         "Folder of weights; empty for the workload's own");
   t.add("workload.program", text(s.workload.program), none, none,
-        "File of a program, as .fhe or .mlir");
+        "File of a program, as .fhe, .mlir or .onnx");
   t.add("workload.count", number(s.workload.count, 1, 1e6), none, none, "How many inputs to take");
   for (const workloads::Setting& setting : workloads::find(s.workload.name).settings) {
     t.add("workload." + setting.name, bind::any(s.workload.settings.at(setting.name)), none,

@@ -20,8 +20,9 @@ namespace fs = std::filesystem;
 
 constexpr size_t max_scenario_bytes = 1 << 20;
 
-// The workload that reads its program from a file.
+// The workloads that read their program from a file.
 constexpr std::string_view program_workload = "program";
+constexpr std::string_view model_workload = "onnx";
 
 // The value in the key's own type and spelling, if it can be had.
 std::optional<Value> convert(const Key& key, const Assignment& given) {
@@ -120,7 +121,15 @@ const Assignment* program_of(const Assignments& file, const Assignments& overrid
 }
 
 bool is_program_file(const fs::path& path) {
-  return programs::is_mlir(path) || io::lower_case(path.extension().string()) == ".fhe";
+  return programs::is_mlir(path) || io::lower_case(path.extension().string()) == ".fhe" ||
+         workloads::find_reader(path).name == model_workload;
+}
+
+// The workload for the file that the assignment names.
+const std::string& reader_of(const Assignment& program) {
+  const auto* typed =
+      program.typed && program.value ? std::get_if<std::string>(&*program.value) : nullptr;
+  return workloads::find_reader(io::trim(typed != nullptr ? *typed : program.text)).name;
 }
 
 // What a program file stands for, when it is given in place of a scenario.
@@ -196,7 +205,7 @@ Scenario resolve(const std::string& name, const Assignments& file, const Assignm
   const Assignment* workload = last_of(key.name, file, overrides);
   const Assignment* program = program_of(file, overrides);
   if (workload == nullptr && program != nullptr) {
-    return start(std::string(program_workload), file, overrides);
+    return start(reader_of(*program), file, overrides);
   }
   if (workload == nullptr) {
     // A mistyped key is the likeliest cause, and has the better message.
@@ -208,13 +217,16 @@ Scenario resolve(const std::string& name, const Assignments& file, const Assignm
         fmt::format("{}: {} is missing; it must be {}", name, key.name, key.allowed()));
   }
   assign(key, *workload);
-  if (program != nullptr && named.workload.name != program_workload) {
+  const std::string& chosen = named.workload.name;
+  // A model may have any name once the workload is stated.
+  if (program != nullptr && chosen != model_workload && chosen != reader_of(*program)) {
     throw InputError(fmt::format(
-        "{}: workload.program is {}, but the workload {} has a program of its own; give the "
-        "file in place of the scenario, or leave out workload.name",
-        program->value_place, program->text, named.workload.name));
+        "{}: workload.program is {}, but the workload {} {}; give the file in place of the "
+        "scenario, or leave out workload.name",
+        program->value_place, program->text, chosen,
+        chosen == program_workload ? "reads no ONNX" : "has a program of its own"));
   }
-  return start(named.workload.name, file, overrides);
+  return start(chosen, file, overrides);
 }
 
 Scenario load_scenario(const std::string& name, const Assignments& overrides) {
@@ -230,7 +242,7 @@ Scenario load_scenario(const std::string& name, const Assignments& overrides) {
   if (is_program_file(name)) return resolve(name, program_scenario(name), overrides);
   if (name.find_first_of("/.") == std::string::npos && !exists) {
     std::string hint = suggest(name, names, "`fhemem list` gives the built-in ones");
-    for (const char* extension : {".mlir", ".fhe", ".toml"}) {
+    for (const char* extension : {".onnx", ".mlir", ".fhe", ".toml"}) {
       if (fs::exists(name + extension, ignored)) hint = "did you mean " + name + extension + "?";
     }
     throw InputError(fmt::format("there is no scenario or file named \"{}\"; {}", name, hint));

@@ -7,6 +7,9 @@
 #include "fhemem/platform/scenario/keys.hpp"
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/runtime/compiled.hpp"
+#ifdef FHEMEM_ONNX
+#include "fhemem/sw/onnx/reader.hpp"
+#endif
 
 namespace fhemem::platform {
 namespace {
@@ -38,6 +41,9 @@ workloads::Options workload_options(const Scenario& scenario) {
   options.weights = scenario.workload.weights;
   options.program = scenario.workload.program;
   options.source = scenario.workload.source;
+#ifdef FHEMEM_ONNX
+  options.read_model = onnx::read_model;
+#endif
   options.count = scenario.workload.count;
   options.seed = scenario.seed;
   for (const auto& [name, value] : scenario.workload.settings) {

@@ -28,8 +28,8 @@ struct Scenario {
     std::filesystem::path weights;
     std::filesystem::path program;
     uint64_t count = 1;
-    std::map<std::string, Value> settings;           // those that the workload declares
-    std::shared_ptr<const programs::Source> source;  // the program, as it was read for its defaults
+    std::map<std::string, Value> settings;  // those that the workload declares
+    std::shared_ptr<const void> source;     // the program, as it was read for its defaults
   } workload;
 
   ckks::Settings ckks;

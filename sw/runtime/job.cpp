@@ -8,7 +8,8 @@ namespace {
 
 Request request_for(const Settings& settings, const isa::Geometry& geometry) {
   const bool is_program = settings.workload.empty() && !settings.program.empty();
-  const workloads::Entry& entry = workloads::find(is_program ? "program" : settings.workload);
+  const workloads::Entry& entry =
+      is_program ? workloads::find_reader(settings.program) : workloads::find(settings.workload);
   workloads::Options options{.inputs = settings.inputs,
                              .weights = settings.weights,
                              .program = settings.program,

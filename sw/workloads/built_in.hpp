@@ -16,6 +16,7 @@ Entry sorting_entry();
 Entry chain_entry();
 Entry bootstrap_entry();
 Entry program_entry();
+Entry onnx_entry();
 
 // N = 2^16, L = 23, dnum = 4 and log2(PQ) = 1549: the shape of the paper's deep workloads.
 ckks::Settings paper_settings();

@@ -52,7 +52,7 @@ const std::vector<Entry>& registry() {
       with_checked_options(lola_cifar_entry()), with_checked_options(helr_entry()),
       with_checked_options(resnet20_entry()),   with_checked_options(sorting_entry()),
       with_checked_options(bootstrap_entry()),  with_checked_options(chain_entry()),
-      with_checked_options(program_entry()),
+      with_checked_options(program_entry()),    with_checked_options(onnx_entry()),
   };
   return entries;
 }
@@ -68,6 +68,11 @@ const Entry& find(std::string_view name) {
   const std::string guess = closest(name, known);
   throw InputError(fmt::format("there is no workload '{}'; the workloads are {}{}", name, names,
                                guess.empty() ? "" : "; did you mean " + guess + "?"));
+}
+
+const Entry& find_reader(const std::filesystem::path& program) {
+  const std::string name = io::lower_case(program.filename().string());
+  return find(name.ends_with(".onnx") || name.ends_with(".onnx.gz") ? "onnx" : "program");
 }
 
 size_t Output::size() const { return io::TensorShape{name, shape}.size(); }

@@ -14,10 +14,6 @@
 
 #include "fhemem/sw/trace/program.hpp"
 
-namespace fhemem::programs {
-struct Source;
-}
-
 // A run goes:
 //
 //   const Entry& entry = find(name);
@@ -31,6 +27,8 @@ struct Source;
 // Bad options, files and parameters give InputErrors.
 namespace fhemem::workloads {
 
+struct Model;
+
 struct Options {
   std::filesystem::path inputs;                 // empty for the workload's own
   std::filesystem::path weights;                // empty for the workload's own
@@ -38,7 +36,9 @@ struct Options {
   size_t count = 1;                             // how many samples to take
   uint64_t seed = 1;                            // for synthetic data
   std::map<std::string, std::string> settings;  // by the names in Entry::settings
-  std::shared_ptr<const programs::Source> source{};  // `program`, if it was read with these options
+  std::shared_ptr<const void> source{};         // Preferences::source, if that had these options
+  // The reader of ONNX files lies above this layer, which so needs no protobuf. It may be null.
+  Model (*read_model)(const std::filesystem::path&) = nullptr;
 };
 
 // A score of the result as a whole, such as the accuracy of a trained model. It is a fraction.
@@ -99,7 +99,8 @@ class Workload {
   // The largest absolute error that passes the check.
   virtual double tolerance() const = 0;
 
-  // Sentences for the report, with data or without.
+  // Lines for the summary and sentences for the report, with data or without.
+  virtual std::vector<std::string> notes() const { return {}; }
   virtual std::vector<std::string> warnings() const { return {}; }
 };
 
@@ -113,9 +114,9 @@ struct Setting {
 // What a scenario starts from, before its own keys apply.
 struct Preferences {
   ckks::Settings ckks;
-  bool data = true;                                  // false if there is nothing to compute with
-  std::shared_ptr<const programs::Source> source{};  // that was read to find these
-  size_t count = 1;                                  // of samples
+  bool data = true;                      // false if there is nothing to compute with
+  std::shared_ptr<const void> source{};  // what the entry read to find these, in a type of its own
+  size_t count = 1;                      // of samples
 };
 
 // The most samples that are taken from a data set, unless the scenario asks for more.
@@ -137,6 +138,9 @@ const std::vector<Entry>& registry();
 
 // Throws an InputError that lists the names if there is no such workload.
 const Entry& find(std::string_view name);
+
+// The one that reads such a file as Options::program, by the file's name.
+const Entry& find_reader(const std::filesystem::path& program);
 
 // Infinite if the lengths differ or a value is NaN, so that neither can pass a check.
 double max_abs_error(std::span<const double> actual, std::span<const double> expected);

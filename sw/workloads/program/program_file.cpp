@@ -62,7 +62,8 @@ size_t fit_to_inputs(Source& source, const Options& options) {
 }  // namespace
 
 ProgramFile::ProgramFile(const Options& options)
-    : context_(programs::context_of(options.program)), source_(options.source) {
+    : context_(programs::context_of(options.program)),
+      source_(std::static_pointer_cast<const Source>(options.source)) {
   if (options.program.empty()) {
     throw InputError("the workload program needs workload.program, a .fhe or a .mlir file");
   }

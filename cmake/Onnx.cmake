@@ -1,0 +1,26 @@
+# The reader of ONNX files. Only the platform links to it, so fhemem::software needs no protobuf.
+# Without it, the workload `onnx` says what is missing.
+if(FHEMEM_ONNX)
+  find_package(Protobuf QUIET)
+  if(Protobuf_FOUND)
+    find_package(ONNX QUIET)
+  endif()
+endif()
+if(NOT FHEMEM_ONNX OR NOT ONNX_FOUND)
+  if(FHEMEM_ONNX AND FHEMEM_TESTS)
+    message(FATAL_ERROR "The tests need libonnx-dev and libprotobuf-dev, or -DFHEMEM_ONNX=OFF")
+  endif()
+  message(STATUS "fhemem will not read ONNX models")
+  return()
+endif()
+
+# ONNX 1.12 exports its targets without a namespace.
+set(onnx_target onnx_proto)
+if(TARGET ONNX::onnx_proto)
+  set(onnx_target ONNX::onnx_proto)
+endif()
+fhemem_hidden_library(onnx_proto ${onnx_target})
+fhemem_hidden_library(protobuf protobuf::libprotobuf)
+fhemem_layer(sw/onnx PUBLIC fhemem::sw_workloads PRIVATE ${onnx_proto} ${protobuf})
+target_link_libraries(fhemem_platform PRIVATE fhemem::sw_onnx)
+set_property(SOURCE platform/scenario/scenario.cpp APPEND PROPERTY COMPILE_DEFINITIONS FHEMEM_ONNX)

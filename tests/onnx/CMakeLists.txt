@@ -1,0 +1,7 @@
+if(NOT TARGET fhemem_sw_onnx)
+  return()
+endif()
+fhemem_tests(onnx LIBS fhemem::sw_onnx ${onnx_target})
+target_sources(test_onnx PRIVATE ../platform/program.cpp)
+target_compile_definitions(test_onnx PRIVATE FHEMEM_PROGRAM="$<TARGET_FILE:fhemem>")
+add_dependencies(test_onnx fhemem)
