@@ -105,12 +105,13 @@ Run::Run(const Scenario& scenario, Progress& progress)
   report_.parameters = {parameters.q().size(), parameters.p().size(), parameters.log_pq(),
                         parameters.security()};
   report_.ops = trace::count_ops(compiled_.program());
+  report_.notes = compiled_.workload->notes();
   report_.warnings = compiled_.workload->warnings();
   if (!scenario.hardware.data) return;
   progress.begin("Reading inputs");
   owner_ = std::make_unique<runtime::Owner>(*compiled_.workload, scenario.seed,
                                             scenario.hardware.threads);
-  report_.notes = owner_->dataset().notes;
+  for (const std::string& note : owner_->dataset().notes) report_.notes.push_back(note);
   for (const std::string& warning : owner_->dataset().warnings) report_.warnings.push_back(warning);
 }
 
