@@ -15,6 +15,7 @@
 #include "fhemem/studies/sweep/store.hpp"
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/programs/context.hpp"
+#include "fhemem/sw/workloads/model/model.hpp"
 
 namespace fhemem::sweep {
 namespace {
@@ -56,6 +57,14 @@ std::string hash_folder(const fs::path& folder) {
   return hash_text(listing);
 }
 
+// Those that the program's file refers to. To train a model again may change only these.
+std::vector<fs::path> named_files(const platform::Scenario& scenario) {
+  const workloads::Options options = platform::workload_options(scenario);
+  if (scenario.workload.name != "onnx") return programs::named_files(options.program);
+  const std::set<fs::path> files = options.read_model(options.program).data_files;
+  return {files.begin(), files.end()};
+}
+
 }  // namespace
 
 std::string hash_path(const fs::path& path) {
@@ -90,7 +99,7 @@ std::string Fingerprinter::id(platform::Scenario scenario) {
     if (key.kind == platform::Key::Kind::path) add_contents(std::get<std::string>(key.value));
   }
   if (const fs::path& program = scenario.workload.program; !program.empty()) {
-    if (!named_.contains(program)) named_.emplace(program, programs::named_files(program));
+    if (!named_.contains(program)) named_.emplace(program, named_files(scenario));
     for (const fs::path& file : named_.at(program)) add_contents(file);
   }
   return hash_text(text).substr(0, id_digits);
