@@ -98,7 +98,7 @@ Shape broadcast(const Shape& a, const Shape& b);
 Values expand(const Constant& constant, const Shape& shape);
 
 struct Operator {
-  static constexpr size_t any = SIZE_MAX;
+  static constexpr size_t most = 16;  // inputs of one that takes any number
 
   std::string_view name;
   size_t least_inputs;

@@ -5,6 +5,7 @@
 #include <onnx/onnx_pb.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "fhemem/support/error.hpp"
 #include "fhemem/support/wording.hpp"
@@ -154,8 +155,11 @@ Graph parse_graph(std::string_view bytes, DataFolder& folder, Budget& budget) {
     refuse_bytes(bytes);
   if (!model.has_graph()) throw InputError("the file is cut off or incomplete: it has no graph");
   const ::onnx::GraphProto& given = model.graph();
-  if (static_cast<size_t>(given.node_size()) > budget.limits().nodes) {
-    throw InputError(fmt::format("the model has {} nodes, and the limit is {}", given.node_size(),
+  for (const auto& [count, what] : {std::pair{given.node_size(), "nodes"},
+                                    {given.input_size(), "inputs"},
+                                    {given.output_size(), "outputs"}}) {
+    if (std::cmp_less_equal(count, budget.limits().nodes)) continue;
+    throw InputError(fmt::format("the model has {} {}, and the limit is {}", count, what,
                                  budget.limits().nodes));
   }
   if (given.sparse_initializer_size() > 0) throw InputError("sparse weights are not supported");

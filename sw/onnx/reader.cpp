@@ -107,7 +107,8 @@ const Value* left_operand(const Call& call, const Operator& op) {
 void read_node(Scope& scope, const Node& node) {
   const Operator& op = *find_operator(node.op);
   if (node.inputs.size() < op.least_inputs || node.inputs.size() > op.most_inputs)
-    throw InputError(fmt::format("it cannot have {} inputs", node.inputs.size()));
+    throw InputError(fmt::format("it has {} inputs, but from {} to {} are supported",
+                                 node.inputs.size(), op.least_inputs, op.most_inputs));
   if (node.outputs.empty()) throw InputError("it has no output");
   Call call(scope, node);
   const Value* const left = left_operand(call, op);

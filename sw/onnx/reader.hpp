@@ -10,7 +10,7 @@ namespace fhemem::onnx {
 
 struct Limits {
   size_t file_bytes = size_t{1} << 28;
-  size_t nodes = 4096;
+  size_t nodes = 4096;  // and as many inputs, and outputs
   size_t rank = 8;
   size_t tensor = size_t{1} << 24;    // numbers in one tensor
   size_t numbers = size_t{1} << 26;   // in all constants, and all layers of one sample

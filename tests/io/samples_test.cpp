@@ -99,6 +99,7 @@ TEST_F(SamplesTest, ATableHasOneARowHoweverItWasSaved) {
   for (const std::string& text : std::vector<std::string>{
            "1.5,2\n3,4\n",
            "a,b\n1.5,2\n3,4\n",
+           "x,y,label\n1.5,2,0\n3,4,1\n",
            "x_1,note,x_0\n2,u,1.5\n4,v,3\n",
            ",a,b,label\n9,1.5,2,cat\n4,3,4,dog\n",
            "Test set\n\na;b\r\n1,5;2\r\n3;4\r\n",

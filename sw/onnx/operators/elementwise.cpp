@@ -203,7 +203,7 @@ constexpr Operator operators[] = {
     {"Sub", 2, 2, read_arithmetic<subtraction>},
     {"Mul", 2, 2, read_arithmetic<multiplication>},
     {"Div", 2, 2, read_arithmetic<division>},
-    {"Sum", 1, Operator::any, read_sum},
+    {"Sum", 1, Operator::most, read_sum},
     {"Neg", 1, 1, read_neg},
     {"Pow", 2, 2, read_pow},
     {"BatchNormalization", 5, 5, read_batch_normalization},

@@ -184,7 +184,7 @@ constexpr Operator operators[] = {
     {"Constant", 0, 0, read_constant},
     {"Shape", 1, 1, read_shape},
     {"Gather", 2, 2, read_gather, joins_tail},
-    {"Concat", 1, Operator::any, read_concat},
+    {"Concat", 1, Operator::most, read_concat},
     {"Transpose", 1, 1, read_transpose},
 };
 
