@@ -7,9 +7,7 @@
 #include "fhemem/sw/programs/defaults.hpp"
 #include "fhemem/sw/workloads/built_in.hpp"
 #include "fhemem/sw/workloads/common/settings.hpp"
-#include "fhemem/sw/workloads/model/calibration.hpp"
-#include "fhemem/sw/workloads/model/model.hpp"
-#include "fhemem/sw/workloads/network/compiler.hpp"
+#include "fhemem/sw/workloads/model/fitted.hpp"
 
 // A user's own network, from an ONNX file.
 namespace fhemem::workloads {
@@ -22,64 +20,6 @@ using network::Values;
 // Of an output's size: where noise is the only error, and where polynomials stand for activations.
 constexpr double exact_tolerance = 0x1p-10;
 constexpr double approximate_tolerance = 0x1p-7;
-
-bool has_activations(const Network& net) {
-  return std::ranges::any_of(net.layers, &Layer::is_activation);
-}
-
-template <class Work>
-auto at_place(const std::string& place, Work work) {
-  try {
-    return work();
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", place, error.what()));
-  }
-}
-
-Model read(const Options& options) {
-  if (options.program.empty())
-    throw InputError("the workload onnx needs workload.program, an .onnx file");
-  refuse_path(options.weights, "workload.weights", "an ONNX model, which holds its own weights,");
-  if (options.read_model != nullptr) return options.read_model(options.program);
-  throw InputError(fmt::format(
-      "{}: this build reads no ONNX. The fhemem program and fhemem::sim do, if libonnx-dev and "
-      "libprotobuf-dev were installed when they were built",
-      options.program.string()));
-}
-
-network::Bounds with_activation_bound(network::Bounds bounds, const Network& net, double bound) {
-  if (bound == 0) return bounds;
-  if (!has_activations(net)) {
-    throw InputError(
-        "there is no ReLU, sigmoid or tanh, so workload.activation_bound would have no effect");
-  }
-  for (const Layer& layer : net.layers) {
-    if (layer.is_activation()) bounds[layer.a] = bound;
-  }
-  return bounds;
-}
-
-// The file, read and fitted to its inputs.
-struct Fitted {
-  explicit Fitted(const Options& options)
-      : file(options.program.string()),
-        bound(real_setting(options, "activation_bound", 0, 1e6)),
-        model(std::make_shared<const Model>(read(options))),
-        inputs(model->network, options),
-        calibration(model->network, inputs, options.count),
-        compiler(at_place(file, [&] {
-          return network::Compiler(
-              {model, &model->network},
-              with_activation_bound(calibration.bounds, model->network, bound));
-        })) {}
-
-  std::string file;
-  double bound;
-  std::shared_ptr<const Model> model;
-  ModelInputs inputs;
-  Calibration calibration;
-  network::Compiler compiler;
-};
 
 std::string ports_text(const std::vector<network::Port>& ports) {
   std::vector<std::string> texts;
@@ -94,8 +34,8 @@ class UserModel : public Workload {
   UserModel(const Options& options, const ckks::Parameters& parameters)
       : count_(options.count),
         tolerance_(real_setting(options, "tolerance", 0, 1e100)),
-        fitted_(options.source ? std::static_pointer_cast<const Fitted>(options.source)
-                               : std::make_shared<const Fitted>(options)),
+        fitted_(options.source ? std::static_pointer_cast<const FittedModel>(options.source)
+                               : std::make_shared<const FittedModel>(options)),
         compiler_(fitted_->compiler),
         net_(compiler_.network()),
         program_(at_place(fitted_->file, [&] {
@@ -130,7 +70,7 @@ class UserModel : public Workload {
           results(net_, evaluate(net_, inputs, std::ref(compiler_.activations())));
       moved = std::max(moved, max_abs_error(approximate, expected.back()));
     }
-    if (has_activations(net_)) dataset.notes.push_back(activations_text(moved));
+    if (net_.has_activations()) dataset.notes.push_back(activations_text(moved));
     dataset.sample = [this, expected = std::move(expected), names = dataset.class_names](size_t i) {
       return Sample{compiler_.pack(fitted_->inputs.at(i), program_.parameters.slots()),
                     expected.at(i),
@@ -185,7 +125,7 @@ class UserModel : public Workload {
 
  private:
   std::vector<Output> outputs() const {
-    const double share = has_activations(net_) ? approximate_tolerance : exact_tolerance;
+    const double share = net_.has_activations() ? approximate_tolerance : exact_tolerance;
     std::vector<Output> all;
     size_t offset = 0;
     for (const network::Port& port : net_.outputs) {
@@ -232,7 +172,7 @@ class UserModel : public Workload {
 
   size_t count_;
   double tolerance_;
-  std::shared_ptr<const Fitted> fitted_;
+  std::shared_ptr<const FittedModel> fitted_;
   const network::Compiler& compiler_;
   const Network& net_;
   trace::Program program_;
@@ -243,7 +183,7 @@ ckks::Settings plain_defaults() { return programs::settings_for(1, ckks::min_log
 
 Preferences preferences(const Options& options) {
   if (options.program.empty()) return {plain_defaults()};
-  const auto fitted = std::make_shared<const Fitted>(options);
+  const auto fitted = std::make_shared<const FittedModel>(options);
   const ckks::Settings settings =
       at_place(fitted->file, [&] { return fitted->compiler.default_settings(); });
   // With bootstraps, each sample takes minutes to compute.

@@ -146,6 +146,8 @@ void Network::prune() {
   }
 }
 
+bool Network::has_activations() const { return std::ranges::any_of(layers, &Layer::is_activation); }
+
 Values slide(const Layer& layer, std::span<const double> input) {
   const auto& [from, to, rows, columns, groups] = layer.window;
   const Coefficients* const given = layer.kind == Kind::weighted ? &layer.coefficients() : nullptr;

@@ -112,6 +112,7 @@ struct Network {
   size_t add_elementwise(Layer::Kind kind, std::string name, size_t a, size_t b = none);
   // Drops the layers that no output needs, and the inputs among them.
   void prune();
+  bool has_activations() const;
 
   std::vector<Layer> layers;
   std::vector<Port> inputs;
