@@ -117,6 +117,7 @@ Run::Run(const Scenario& scenario, Progress& progress)
   report_.scenario = scenario;
   report_.parameters = parameters_of(compiled_.program());
   report_.ops = trace::count_ops(compiled_.program());
+  report_.notes = compiled_.workload->notes();
   report_.warnings = compiled_.workload->warnings();
   if (const int weight = scenario.ckks.sparse_secret_weight;
       weight != ckks::Settings{}.sparse_secret_weight && !bootstraps(compiled_.program())) {
@@ -127,7 +128,7 @@ Run::Run(const Scenario& scenario, Progress& progress)
   progress.begin("Reading inputs");
   owner_ = std::make_unique<runtime::Owner>(*compiled_.workload, scenario.seed,
                                             scenario.hardware.threads);
-  report_.notes = owner_->dataset().notes;
+  for (const std::string& note : owner_->dataset().notes) report_.notes.push_back(note);
   for (const std::string& warning : owner_->dataset().warnings) report_.warnings.push_back(warning);
 }
 
