@@ -84,7 +84,7 @@ void read_rows(Cursor& in, const Type& type, size_t dimension, std::vector<doubl
 
 void read_dense(Cursor body, Attribute& attribute) {
   const Type& type = attribute.type;
-  if (!type.is_tensor || !type.element.is_number()) return;
+  if (!type.is_tensor || !type.is_fixed() || !type.element.is_number()) return;
   attribute.kind = Kind::numbers;
   if (body.peek() == '"') {
     const std::string_view hex = body.string();
@@ -135,6 +135,22 @@ void read_worded(Cursor& in, const Aliases& aliases, Attribute& attribute) {
   }
 }
 
+void read_entries(Cursor& in, std::string_view close, const Aliases& aliases, Dictionary& entries,
+                  int depth) {
+  constexpr size_t most_entries = 1024;
+  read_list(in, close, [&] {
+    const std::string key = in.peek() == '"' ? io::lower_case(in.string()) : in.word();
+    auto value =
+        in.accept("=") ? read_attribute(in, aliases, depth) : std::make_shared<Attribute>();
+    if (!entries.emplace(key, std::move(value)).second) {
+      in.refuse(fmt::format("the attribute {} is given twice", shown(key)));
+    }
+    if (entries.size() > most_entries) {
+      in.refuse(fmt::format("an operation passes the limit of {} attributes", most_entries));
+    }
+  });
+}
+
 }  // namespace
 
 double narrowed(double real, Element element) {
@@ -178,6 +194,7 @@ std::shared_ptr<const Attribute> read_attribute(Cursor& in, const Aliases& alias
   depth = deeper(in, depth);
   Attribute attribute;
   const char first = in.peek();
+  attribute.place = in;
   if (first == '#') {
     const std::string name = in.name('#');
     if (name.find('.') == std::string::npos && !in.touches('<')) return aliases.attribute(in, name);
@@ -188,13 +205,15 @@ std::shared_ptr<const Attribute> read_attribute(Cursor& in, const Aliases& alias
     attribute.kind = Kind::numbers;
     read_list(in, "]", [&] {
       const auto item = read_attribute(in, aliases, depth);
+      attribute.facts.entry |= item->kind == Kind::text && item->text == "entry";
       if (item->numbers.size() != 1) attribute.kind = Kind::other;
       if (attribute.kind == Kind::numbers) attribute.numbers.push_back(item->numbers[0]);
     });
     if (attribute.kind != Kind::numbers) attribute.numbers.clear();
   } else if (first == '{') {
-    Dictionary ignored;
-    read_dictionary(in, aliases, ignored, depth);
+    Dictionary entries;
+    read_dictionary(in, aliases, entries, depth);
+    if (const Attribute* roles = find(entries, "roles")) attribute.facts = roles->facts;
   } else if (first == '"' || first == '@') {
     attribute.kind = Kind::text;
     attribute.text = first == '@' ? in.name('@') : in.string();
@@ -203,7 +222,7 @@ std::shared_ptr<const Attribute> read_attribute(Cursor& in, const Aliases& alias
   } else if (first == '(') {
     attribute.kind = Kind::signature;
     attribute.signature = read_signature(in, aliases, depth);
-  } else if (first == '!') {
+  } else if (first == '!' || first == '<') {
     attribute.facts = read_type(in, aliases, depth).facts;
   } else if (in.at_number()) {
     const std::string_view literal = in.number();
@@ -219,19 +238,27 @@ std::shared_ptr<const Attribute> read_attribute(Cursor& in, const Aliases& alias
 }
 
 void read_dictionary(Cursor& in, const Aliases& aliases, Dictionary& entries, int depth) {
-  constexpr size_t most_entries = 1024;
-  if (!in.accept("{")) return;
-  read_list(in, "}", [&] {
-    const std::string key = in.peek() == '"' ? io::lower_case(in.string()) : in.word();
-    auto value =
-        in.accept("=") ? read_attribute(in, aliases, depth) : std::make_shared<Attribute>();
-    if (!entries.emplace(key, std::move(value)).second) {
-      in.refuse(fmt::format("the attribute {} is given twice", shown(key)));
-    }
-    if (entries.size() > most_entries) {
-      in.refuse(fmt::format("an operation passes the limit of {} attributes", most_entries));
-    }
-  });
+  if (in.accept("{")) read_entries(in, "}", aliases, entries, depth);
+}
+
+void read_properties(Cursor& in, const Aliases& aliases, Dictionary& entries) {
+  if (!in.accept("<")) return;
+  if (in.peek() != '{') return read_entries(in, ">", aliases, entries, 0);
+  read_dictionary(in, aliases, entries);
+  in.expect(">");
+}
+
+std::shared_ptr<const Attribute> attribute_of(std::vector<double> values, Element element) {
+  Attribute attribute;
+  attribute.kind = Attribute::Kind::numbers;
+  attribute.numbers = std::move(values);
+  attribute.type.element = element;
+  return std::make_shared<const Attribute>(std::move(attribute));
+}
+
+const Attribute* find(const Dictionary& entries, std::string_view name) {
+  const auto place = entries.find(name);
+  return place == entries.end() ? nullptr : place->second.get();
 }
 
 }  // namespace fhemem::programs::mlir

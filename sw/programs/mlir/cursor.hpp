@@ -17,6 +17,7 @@ class Cursor {
   bool at_end() { return peek() == '\0'; }
   // Whether this character comes next, with no space before it.
   bool touches(char c) const { return rest_.starts_with(c); }
+  std::string_view rest() const { return rest_; }
 
   bool accept(std::string_view punctuation);
   void expect(std::string_view punctuation);

@@ -101,10 +101,7 @@ class Outliner {
   Cursor read_generic(Cursor& in, Dictionary& attributes) const {
     in.expect("(");
     in.expect(")");
-    if (in.accept("<")) {
-      read_dictionary(in, part_.aliases, attributes);
-      in.expect(">");
-    }
+    read_properties(in, part_.aliases, attributes);
     in.expect("(");
     const Cursor body = braces(in);
     in.expect(")");
@@ -132,6 +129,42 @@ class Outliner {
     while (!body.at_end()) read_item(body, module, deeper(in, depth));
   }
 
+  void read_port(Cursor& in, std::vector<Type>& types, std::vector<Dictionary>& attributes) const {
+    if (types.size() == max_ports) {
+      in.refuse(fmt::format("the function passes the limit of {} arguments or results", max_ports));
+    }
+    types.push_back(read_type(in, part_.aliases));
+    read_dictionary(in, part_.aliases, attributes.emplace_back());
+  }
+
+  void read_results(Cursor& in, Function& function) const {
+    std::vector<Type>& types = function.signature.results;
+    if (in.accept("(")) {
+      read_list(in, ")", [&] { read_port(in, types, function.result_attributes); });
+    } else {
+      types = {read_type(in, part_.aliases)};
+      function.result_attributes.resize(1);
+    }
+  }
+
+  // The generic form has a list of dictionaries, unless all are empty.
+  std::vector<Dictionary> port_attributes(const Cursor& start, const Attribute* list,
+                                          size_t count) const {
+    std::vector<Dictionary> all(count);
+    if (list == nullptr || !list->place) return all;
+    Cursor in = *list->place;
+    // Every function could name one long alias.
+    if (in.rest().data() < start.rest().data())
+      in.refuse("a function's arg_attrs or res_attrs cannot be an alias");
+    in.expect("[");
+    for (size_t i = 0; i < count; ++i) {
+      if (i > 0) in.expect(",");
+      read_dictionary(in, part_.aliases, all[i]);
+    }
+    in.expect("]");
+    return all;
+  }
+
   void read_function(Cursor& in, Function& function) const {
     function.is_private = in.accept_word("private") || in.accept_word("nested");
     in.accept_word("public");
@@ -142,30 +175,34 @@ class Outliner {
         function.arguments.push_back(in.name('%'));
         in.expect(":");
       }
-      function.signature.inputs.push_back(read_type(in, part_.aliases));
-      if (function.signature.inputs.size() > max_ports) {
-        in.refuse(fmt::format("the function passes the limit of {} arguments", max_ports));
-      }
-      if (in.peek() == '{') in.enclosed();
+      read_port(in, function.signature.inputs, function.argument_attributes);
       in.skip_location();
     });
-    if (in.accept("->")) function.signature.results = read_result_types(in, part_.aliases);
-    if (in.accept_word("attributes")) braces(in);
+    if (in.accept("->")) read_results(in, function);
+    if (in.accept_word("attributes")) {
+      if (in.peek() != '{') in.expected("'{'");
+      read_dictionary(in, part_.aliases, function.attributes);
+    }
     if (Cursor ahead = in; in.peek() == '{' && !ahead.accept("{-#")) function.body = in.enclosed();
   }
 
   void read_generic_function(Cursor& in, Function& function) const {
-    Dictionary attributes;
+    const Cursor start = in;
+    Dictionary& attributes = function.attributes;
     if (Cursor body = read_generic(in, attributes); !body.at_end()) function.body = body;
-    const auto find = [&](std::string_view key, Attribute::Kind kind) -> const Attribute& {
-      const auto place = attributes.find(key);
-      if (place != attributes.end() && place->second->kind == kind) return *place->second;
+    const auto needed = [&](std::string_view key, Attribute::Kind kind) -> const Attribute& {
+      const Attribute* found = find(attributes, key);
+      if (found != nullptr && found->kind == kind) return *found;
       in.refuse(fmt::format("the function that ends here has no {}", key));
     };
-    function.name = find("sym_name", Attribute::Kind::text).text;
-    function.signature = find("function_type", Attribute::Kind::signature).signature;
+    function.name = needed("sym_name", Attribute::Kind::text).text;
+    function.signature = needed("function_type", Attribute::Kind::signature).signature;
     function.is_private = attributes.contains("sym_visibility") &&
-                          find("sym_visibility", Attribute::Kind::text).text != "public";
+                          needed("sym_visibility", Attribute::Kind::text).text != "public";
+    function.argument_attributes =
+        port_attributes(start, find(attributes, "arg_attrs"), function.signature.inputs.size());
+    function.result_attributes =
+        port_attributes(start, find(attributes, "res_attrs"), function.signature.results.size());
   }
 
   File& file_;
@@ -176,12 +213,11 @@ class Outliner {
 }  // namespace
 
 const Attribute* Module::attribute(std::string_view name) const {
-  const auto place = attributes.find(name);
-  if (place != attributes.end()) return place->second.get();
+  if (const Attribute* own = find(attributes, name)) return own;
   return parent == nullptr ? nullptr : parent->attribute(name);
 }
 
-File::File(std::string_view text, std::string_view name) {
+File::File(std::string_view whole, std::string_view name) : text(whole) {
   size_t definitions = 0;
   size_t first_line = 1;
   size_t start = 0;

@@ -33,16 +33,20 @@ struct Function {
   bool is_private = false;
   Signature signature;
   std::vector<std::string> arguments;  // empty if the body names them
+  Dictionary attributes;
+  std::vector<Dictionary> argument_attributes;  // one for each
+  std::vector<Dictionary> result_attributes;
   std::optional<Cursor> body;
   const Module* module = nullptr;
 };
 
 // Its members point to each other, and into the text.
 struct File {
-  File(std::string_view text, std::string_view name);
+  File(std::string_view whole, std::string_view name);
   File(const File&) = delete;
   File& operator=(const File&) = delete;
 
+  std::string_view text;
   std::deque<Part> parts;
   std::deque<Module> modules;
   std::deque<Function> functions;

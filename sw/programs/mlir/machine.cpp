@@ -58,12 +58,19 @@ Value Machine::make(Element element, const Shape* shape, std::vector<double> ele
 }
 
 Value Machine::uniform(const Type& type, double element) const {
-  if (type.element.kind == Element::Kind::other) {
+  if (type.element.kind == Element::Kind::other || !type.is_fixed()) {
     refuse(
         "its type is not supported; it must be a number, a ciphertext, a plaintext, or a "
         "tensor of them with a fixed shape");
   }
   return {type.element, type.is_tensor ? &type.shape : nullptr, element};
+}
+
+const Shape* Machine::keep(Shape shape) {
+  constexpr size_t steps_a_shape = 16;  // for its memory
+  const auto [place, is_new] = shapes_.insert(std::move(shape));
+  if (is_new) spend_steps(steps_a_shape);
+  return &*place;
 }
 
 void Machine::bring_up_to_date(Value& value) {

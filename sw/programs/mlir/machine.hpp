@@ -1,12 +1,14 @@
 #pragma once
 
+#include <set>
 #include <span>
 
 #include "fhemem/sw/programs/mlir/operations.hpp"
 #include "fhemem/sw/programs/source.hpp"
 
 // The values of a function while it is unrolled. Every element is a double: a number, or the index
-// of a ciphertext's node or of a plaintext's vector in the Source.
+// of a ciphertext's node, a plaintext's vector or a transform's matrix in the Source, or of a
+// storage.
 namespace fhemem::programs::mlir {
 
 // An element of a tensor of ciphertexts or plaintexts that was never written.
@@ -39,6 +41,8 @@ class Machine {
   std::vector<double> allocate(size_t count);
   Value make(Element element, const Shape* shape, std::vector<double> elements);
   Value uniform(const Type& type, double element) const;
+  // A shape that no type of the file has, for as long as the machine lives.
+  const Shape* keep(Shape shape);
 
   // These may give `value` a buffer of its own.
   double at(Value& value, size_t index);
@@ -59,11 +63,13 @@ class Machine {
   double number(const Op& op, std::string_view attribute) const;
 
   Source& source;
+  std::vector<std::string> drawn;  // what took its values from the seed
 
  private:
   void bring_up_to_date(Value& value);
 
   const Op* op_ = nullptr;
+  std::set<Shape> shapes_;
   size_t steps_ = 0;
   size_t held_ = 0;  // elements in all buffers
 };
@@ -77,7 +83,7 @@ struct Operands {
   const std::vector<uint32_t>& indices;
 };
 
-// Each carries out the operations of one group of Code.
+// Each carries out the operations of one Group.
 Value run_on_numbers(Machine& machine, const Op& op, Operands operands);
 Value run_on_tensors(Machine& machine, const Op& op, Operands operands);
 

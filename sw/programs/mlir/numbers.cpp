@@ -4,7 +4,7 @@
 #include "fhemem/sw/programs/mlir/attributes.hpp"
 #include "fhemem/sw/programs/mlir/machine.hpp"
 
-// The `arith` dialect.
+// The `arith` and `math` dialects.
 namespace fhemem::programs::mlir {
 namespace {
 
@@ -33,16 +33,27 @@ bool compare(const Machine& machine, int64_t predicate, int64_t a, int64_t b, El
   return results[(predicate - 2) % 4];
 }
 
+// No number here is NaN, so the ordered and the unordered predicates agree.
+bool compare_reals(const Machine& machine, int64_t predicate, double a, double b) {
+  if (predicate < 0 || predicate > 15) machine.refuse("it has no such predicate");
+  const bool results[] = {false,  a == b, a > b,  a >= b, a<b, a <= b, a != b, true, a == b, a> b,
+                          a >= b, a < b,  a <= b, a != b, false,
+                          true};
+  return results[predicate];
+}
+
 // Operands are below 2^53, so only a product can overflow, and it wraps as MLIR's does.
-int64_t on_integers(const Machine& machine, Code code, int64_t a, int64_t b) {
-  if (code >= Code::divide && code <= Code::remainder && b == 0)
-    machine.refuse("it divides by zero");
+int64_t on_integers(const Machine& machine, Code code, int64_t a, int64_t b, Element element) {
+  constexpr Code divisions[] = {Code::divide,         Code::divide_floor,
+                                Code::divide_ceiling, Code::divide_unsigned,
+                                Code::remainder,      Code::remainder_unsigned};
+  if (b == 0 && std::ranges::count(divisions, code) > 0) machine.refuse("it divides by zero");
   switch (code) {
-    case Code::add_numbers:
+    case Code::add:
       return a + b;
-    case Code::sub_numbers:
+    case Code::sub:
       return a - b;
-    case Code::multiply_numbers:
+    case Code::multiply:
       return static_cast<int64_t>(static_cast<uint64_t>(a) * static_cast<uint64_t>(b));
     case Code::divide:
       return a / b;
@@ -50,8 +61,12 @@ int64_t on_integers(const Machine& machine, Code code, int64_t a, int64_t b) {
       return a / b - (a % b != 0 && (a < 0) != (b < 0) ? 1 : 0);
     case Code::divide_ceiling:
       return a / b + (a % b != 0 && (a < 0) == (b < 0) ? 1 : 0);
+    case Code::divide_unsigned:
+      return static_cast<int64_t>(as_unsigned(a, element) / as_unsigned(b, element));
     case Code::remainder:
       return a % b;
+    case Code::remainder_unsigned:
+      return static_cast<int64_t>(as_unsigned(a, element) % as_unsigned(b, element));
     case Code::bits_and:
       return a & b;
     case Code::bits_or:
@@ -67,15 +82,17 @@ int64_t on_integers(const Machine& machine, Code code, int64_t a, int64_t b) {
   }
 }
 
-double on_reals(const Machine& machine, Code code, double a, double b) {
-  switch (code) {
-    case Code::add_numbers:
+double on_reals(const Machine& machine, const Op& op, double a, double b) {
+  switch (op.code()) {
+    case Code::function:
+      return op.definition->real(a, b);
+    case Code::add:
       return a + b;
-    case Code::sub_numbers:
+    case Code::sub:
       return a - b;
-    case Code::multiply_numbers:
+    case Code::multiply:
       return a * b;
-    case Code::negate_number:
+    case Code::negate:
       return -a;
     case Code::divide:
       if (b == 0) machine.refuse("it divides by zero");
@@ -107,26 +124,32 @@ Value run_on_numbers(Machine& machine, const Op& op, Operands operands) {
   const Element from = a.element;
   const Code code = op.code();
   const bool converts = code == Code::convert || code == Code::convert_unsigned;
-  const Element to = converts ? op.type.element : code == Code::compare ? truth : from;
+  const bool compares = code == Code::compare || code == Code::compare_reals;
+  const Element to = converts ? op.type.element : compares ? truth : from;
   if (!from.is_number() || !to.is_number()) machine.refuse("it takes only unencrypted numbers");
   if (b.element.kind != from.kind || b.element.bits != from.bits || !a.has_shape_of(b)) {
     machine.refuse("its operands have different types");
   }
-  const int64_t predicate =
-      code == Code::compare ? machine.whole(machine.number(op, "predicate")) : 0;
+  const int64_t predicate = compares ? machine.whole(machine.number(op, "predicate")) : 0;
 
   const auto result = [&](double x, double y) -> double {
     if (converts) return convert(machine, op, x, from);
-    if (is_real(from)) return narrowed(on_reals(machine, code, x, y), to);
+    if (is_real(from) && code == Code::compare_reals) {
+      return compare_reals(machine, predicate, x, y) ? 1 : 0;
+    }
+    if (is_real(from)) return narrowed(on_reals(machine, op, x, y), to);
     const int64_t i = as_signed(machine, x, from);
     const int64_t j = as_signed(machine, y, from);
     if (code == Code::compare) return compare(machine, predicate, i, j, from) ? 1 : 0;
-    return wrapped(on_integers(machine, code, i, j), to);
+    return wrapped(on_integers(machine, code, i, j, from), to);
   };
   return machine.map(a, to, [&](size_t i) {
     const double element = result(machine.at(a, i), machine.at(b, i));
-    if (!std::isfinite(element)) machine.refuse("the result is not a finite number");
-    return element;
+    if (std::isfinite(element)) return element;
+    machine.refuse(machine.drawn.empty()
+                       ? "the result is not a finite number"
+                       : "the result is not a finite number with weights from the seed; give the "
+                         "real ones as workload.weights");
   });
 }
 

@@ -8,7 +8,6 @@
 namespace fhemem::programs::mlir {
 
 enum class Code : uint8_t {
-  // On ciphertexts and plaintexts
   add,
   sub,
   multiply,
@@ -18,25 +17,28 @@ enum class Code : uint8_t {
   bootstrap,
   encode,
   linear_transform,
+  prepare_transform,
+  apply_transform,
   chebyshev,
-  // On numbers
-  add_numbers,
-  sub_numbers,
-  multiply_numbers,
-  negate_number,
+  unit_chebyshev,  // on [-1, 1]
+
   divide,
   divide_floor,
   divide_ceiling,
+  divide_unsigned,
   remainder,
+  remainder_unsigned,
   bits_and,
   bits_or,
   bits_xor,
   minimum,
   maximum,
   compare,
+  compare_reals,
   convert,
   convert_unsigned,
-  // On tensors of anything
+  function,
+
   select,
   empty,
   splat,
@@ -46,22 +48,30 @@ enum class Code : uint8_t {
   extract_slice,
   insert_slice,
   reshape,
-  rotate_tensor,
   broadcast,
-  // The rest
+
+  store,
+  load,
+
   constant,
   call,
   loop,
   branch,
+  pad,
   yield,
   leave,
 };
 
+// What carries an operation out.
+enum class Group : uint8_t { scheme, numbers, tensors, storage, constants, nested, terminators };
+
 struct Definition {
   std::string_view name;
+  Group group;
   Code code;
   size_t fewest;  // operands
   size_t most;
+  double (*real)(double, double) = nullptr;  // of Code::function; with one operand, it has it twice
 };
 
 // Refuses an operation that is not supported, by its name and line.

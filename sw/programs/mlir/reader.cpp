@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <tuple>
 
-#include "fhemem/support/wording.hpp"
 #include "fhemem/sw/programs/mlir/attributes.hpp"
+#include "fhemem/sw/programs/mlir/entry.hpp"
+#include "fhemem/sw/programs/mlir/layout.hpp"
 #include "fhemem/sw/programs/mlir/unroller.hpp"
 
 namespace fhemem::programs {
@@ -19,57 +19,6 @@ using Kind = Element::Kind;
 
 // For a plaintext argument, in a file that gives no ring.
 constexpr size_t assumed_slots = 1024;
-
-std::string listed(const std::vector<std::string>& names) {
-  constexpr size_t shown = 6;
-  std::string text;
-  for (size_t i = 0; i < std::min(shown, names.size()); ++i)
-    text += (i == 0 ? "" : ", ") + names[i];
-  return names.size() > shown ? fmt::format("{} and {} more", text, names.size() - shown) : text;
-}
-
-bool has_cipher(const std::vector<Type>& types) {
-  return std::ranges::any_of(types, [](const Type& t) { return t.element.kind == Kind::cipher; });
-}
-
-const Function& named_function(const File& file, const std::string& wanted, const Source& source) {
-  const std::string name = wanted.substr(wanted.starts_with('@') ? 1 : 0);
-  const Function* found = nullptr;
-  std::vector<std::string> names;
-  for (const Function& function : file.functions) {
-    names.push_back(function.name);
-    if (function.name != name) continue;
-    if (found != nullptr) {
-      source.refuse(fmt::format("@{} is defined on lines {} and {}; rename one", name, found->line,
-                                function.line));
-    }
-    found = &function;
-  }
-  if (found != nullptr) return *found;
-  source.refuse(fmt::format("workload.function is {}, but there is no such function; {}", wanted,
-                            suggest(name, names, "the file has " + listed(names))));
-}
-
-// @main, or else the first public function from ciphertexts to ciphertexts. If there is none, the
-// nearest to one is tried, so that the message names what it has instead.
-const Function& choose_function(const File& file, Source& source) {
-  const auto unfitness = [](const Function& f) {
-    return std::tuple(!f.body, !has_cipher(f.signature.inputs), !has_cipher(f.signature.results),
-                      f.is_private, f.name != "main");
-  };
-  const auto chosen = std::ranges::min_element(file.functions, {}, unfitness);
-  if (chosen == file.functions.end()) source.refuse("the file has no function");
-  std::vector<std::string> others;
-  for (const Function& function : file.functions) {
-    if (&function != &*chosen &&
-        unfitness(function) <= std::tuple(false, false, false, false, true)) {
-      others.push_back(function.name);
-    }
-  }
-  if (!others.empty())
-    source.notes.push_back("workload.function chooses another: " + listed(others));
-  return *chosen;
-}
 
 // HEIR's types give the ring's degree. Where the module's parameters give a larger ring, that
 // degree is itself the number of slots in use.
@@ -108,37 +57,60 @@ class Entrance {
         unroller_(machine_, scheme_, context) {}
 
   void run() {
-    const Body& body = unroller_.body_of(function_);
-    std::vector<Value> arguments(body.argument_names.size());
-    for (size_t i = 0; i < arguments.size(); ++i) {
-      if (!body.used[body.region.arguments[i]]) continue;
-      // A column's name cannot be a number.
-      const std::string& name = body.argument_names[i];
-      const bool numbered = name.front() >= '0' && name.front() <= '9';
-      arguments[i] = argument(numbered ? "arg" + name : name, function_.signature.inputs[i]);
-    }
-    std::vector<Value> results = unroller_.call(function_, std::move(arguments));
+    std::vector<Value> results = unroller_.call(function_, take_arguments());
     for (size_t i = 0; i < results.size(); ++i) {
-      if (results[i].element.kind != Kind::cipher) {
-        source_.refuse(fmt::format("result {} of @{} is not a ciphertext of the lwe dialect", i,
-                                   function_.name));
-      }
-      const std::string name = results.size() == 1 ? "result" : fmt::format("result{}", i);
-      for (size_t j = 0; j < results[i].count(); ++j) {
-        source_.output(scheme_.operand(results[i], j), element_name(name, results[i], j));
-      }
+      give_result(results.size() == 1 ? "result" : fmt::format("result{}", i), i, results[i]);
     }
     source_.line = function_.line;
     scheme_.finish();
     if (source_.outputs.empty()) source_.refuse(fmt::format("@{} returns nothing", function_.name));
-    source_.synthetic = !unroller_.drawn().empty();
+    add_tensors(source_, function_.module->part->aliases, arguments_, results_);
+    source_.synthetic = !machine_.drawn.empty();
     if (source_.synthetic) {
       source_.notes.push_back("unencrypted and synthetic, from the seed: " +
-                              listed(unroller_.drawn()));
+                              listed(machine_.drawn));
     }
   }
 
  private:
+  std::vector<Value> take_arguments() {
+    const Body& body = unroller_.body_of(function_);
+    // The generic form numbers values through the whole file, so its names are not the source's.
+    const bool by_position = function_.arguments.empty() && is_marked_entry(function_);
+    std::vector<Value> values(body.argument_names.size());
+    for (size_t i = 0, position = 0; i < values.size(); ++i) {
+      const Type& type = function_.signature.inputs[i];
+      if (type.element.kind == Kind::key) continue;
+      std::string name = by_position ? std::to_string(position++) : body.argument_names[i];
+      // A column's name cannot be a number.
+      if (name.front() >= '0' && name.front() <= '9') name.insert(0, "arg");
+
+      const auto first_port = static_cast<uint32_t>(source_.inputs.size());
+      const bool used = body.used[body.region.arguments[i]];
+      if (used) values[i] = argument(name, type);
+      const Dictionary& attributes = function_.argument_attributes[i];
+      if (attributes.contains("client.enc_zero_arg")) {
+        for (Port& port : std::span(source_.inputs).subspan(first_port)) port.zeros = true;
+      } else if (type.element.kind == Kind::cipher && type.is_fixed()) {
+        arguments_.push_back({name, &attributes, count_of(type.shape),
+                              used ? std::optional(first_port) : std::nullopt});
+      }
+    }
+    return values;
+  }
+
+  void give_result(const std::string& name, size_t index, Value& value) {
+    if (value.element.kind != Kind::cipher) {
+      source_.refuse(fmt::format("result {} of @{} is not a ciphertext of the lwe dialect", index,
+                                 function_.name));
+    }
+    results_.push_back({name, &function_.result_attributes[index], value.count(),
+                        static_cast<uint32_t>(source_.outputs.size())});
+    for (size_t j = 0; j < value.count(); ++j) {
+      source_.output(scheme_.operand(value, j), element_name(name, value, j));
+    }
+  }
+
   static std::string element_name(const std::string& name, const Value& value, size_t index) {
     return value.count() == 1 ? name : fmt::format("{}_{}", name, index);
   }
@@ -160,7 +132,8 @@ class Entrance {
   }
 
   Value argument(const std::string& name, const Type& type) {
-    if (type.element.kind == Kind::other) {
+    const Kind kind = type.element.kind;
+    if (!type.element.is_number() && kind != Kind::cipher && kind != Kind::plain) {
       source_.refuse(fmt::format("the type of the argument {} is not supported", name));
     }
     if (type.facts.foreign_encoding) {
@@ -174,7 +147,7 @@ class Entrance {
     }
     return machine_.map(model, type.element, [&](size_t i) -> double {
       const std::string port = element_name(name, model, i);
-      if (type.element.kind == Kind::cipher) return source_.input(port).index;
+      if (kind == Kind::cipher) return source_.input(port).index;
       const auto length = static_cast<int64_t>(slots_ == 0 ? assumed_slots : slots_);
       return scheme_.encode(cleartext(port, {Kind::real, 64}, {length}));
     });
@@ -187,6 +160,8 @@ class Entrance {
   Machine machine_;
   Scheme scheme_;
   Unroller unroller_;
+  std::vector<Packed> arguments_;
+  std::vector<Packed> results_;
 };
 
 }  // namespace
@@ -195,12 +170,9 @@ Source read_mlir(std::string_view text, const Context& context) {
   const File file(text, context.name);
   Source source(context.name, context.limits);
   if (context.bound != 0) source.set_bound(context.bound);
-  const Function& function = context.function.empty()
-                                 ? choose_function(file, source)
-                                 : named_function(file, context.function, source);
+  const Function& function = entry_of(file, context.function, source);
   source.notes.insert(source.notes.begin(),
                       fmt::format("function: @{}, on line {}", function.name, function.line));
-  source.line = function.line;
   Entrance(function, context, source).run();
   return source;
 }

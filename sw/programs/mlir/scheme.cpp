@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace fhemem::programs::mlir {
 
@@ -34,14 +35,7 @@ double Scheme::encode(std::vector<double> values) {
     for (size_t j = 0; j < slots_; ++j) filled[j] = values[j % length];
     values = std::move(filled);
   }
-  // A shorter period lets the program run on a smaller ring.
-  size_t period = values.size();
-  while (period > 1 && std::ranges::equal(std::span(values).first(period / 2),
-                                          std::span(values).subspan(period / 2, period / 2))) {
-    period /= 2;
-  }
-  values.resize(period);
-  values.shrink_to_fit();
+  cut_to_period(values);
   return machine_.source.vector({std::move(values), true}).index;
 }
 
@@ -67,34 +61,62 @@ Value Scheme::encode_rows(const Op& op, Value& values) {
   });
 }
 
-Operand Scheme::transform(const Op& op, Operands operands) {
-  Value& diagonals = operands[1];
+uint32_t Scheme::prepare(const Op& op, Value& diagonals) {
   const std::span<const double> offsets = machine_.numbers(op, "diagonal_indices");
+  // Without these, the rows are the diagonals in their order.
+  const bool picks = op.attribute("source_row_indices") != nullptr;
+  const auto rows = picks ? machine_.numbers(op, "source_row_indices") : std::span<const double>();
   if (!diagonals.element.is_number() || diagonals.shape == nullptr ||
-      diagonals.shape->size() != 2 || diagonals.shape->front() != std::ssize(offsets) ||
-      !std::has_single_bit(static_cast<size_t>(diagonals.shape->back()))) {
-    machine_.refuse("it needs a row of numbers for each diagonal, whose length is a power of two");
+      diagonals.shape->size() != 2 ||
+      (picks ? std::ssize(rows) : diagonals.shape->front()) != std::ssize(offsets) ||
+      !std::has_single_bit(static_cast<size_t>(diagonals.shape->back())) ||
+      std::cmp_greater(diagonals.shape->back(), max_slots)) {
+    machine_.refuse(
+        fmt::format("it needs a row of numbers for each diagonal, whose length is a "
+                    "power of two, at most {}",
+                    max_slots));
   }
-  Matrix matrix{static_cast<size_t>(diagonals.shape->back()), machine_.allocate(diagonals.count())};
-  for (size_t i = 0; i < matrix.values.size(); ++i) matrix.values[i] = machine_.at(diagonals, i);
-  for (const double offset : offsets) matrix.offsets.push_back(machine_.whole(offset));
-  slots_ = std::max(slots_, matrix.columns);
-  return machine_.source.append({.operation = Operation::matrix,
-                                 .a = cipher(operands[0], 0),
-                                 .index = machine_.source.matrix(std::move(matrix))});
+  const auto columns = static_cast<size_t>(diagonals.shape->back());
+  Matrix matrix{columns, machine_.allocate(offsets.size() * columns)};
+  for (size_t k = 0; k < offsets.size(); ++k) {
+    const int64_t row = picks ? machine_.whole(rows[k]) : static_cast<int64_t>(k);
+    if (row < 0 || row >= diagonals.shape->front()) {
+      machine_.refuse(fmt::format("the diagonals have no row {}", row));
+    }
+    for (size_t j = 0; j < columns; ++j) {
+      matrix.values[k * columns + j] =
+          machine_.at(diagonals, static_cast<size_t>(row) * columns + j);
+    }
+    matrix.offsets.push_back(machine_.whole(offsets[k]));
+  }
+  slots_ = std::max(slots_, columns);
+  return machine_.source.matrix(std::move(matrix));
+}
+
+Value Scheme::transform(const Op& op, Operands operands) {
+  const bool prepared = op.code() == Code::apply_transform;
+  if (prepared && operands[1].element.kind != Kind::transform) {
+    machine_.refuse("its second operand is not a prepared transform");
+  }
+  const uint32_t matrix =
+      prepared ? static_cast<uint32_t>(operands[1].scalar) : prepare(op, operands[1]);
+  return machine_.map(operands[0], {Kind::cipher}, [&](size_t i) -> double {
+    const Node node{.operation = Operation::matrix, .a = cipher(operands[0], i), .index = matrix};
+    return machine_.source.append(node).index;
+  });
+}
+
+Operand Scheme::combine(Operation operation, Operands operands, size_t index) {
+  if (!operands[0].has_shape_of(operands[1])) machine_.refuse("its operands have different shapes");
+  const Operand a = operand(operands[0], index);
+  return machine_.source.apply(operation, a, operand(operands[1], index));
 }
 
 Operand Scheme::apply(const Op& op, Operands operands, size_t index) {
   Source& source = machine_.source;
-  if (op.code() <= Code::multiply) {
-    if (!operands[0].has_shape_of(operands[1]))
-      machine_.refuse("its operands have different shapes");
-    const Operand a = operand(operands[0], index);
-    return source.apply(op.code() == Code::add   ? Operation::add
-                        : op.code() == Code::sub ? Operation::sub
-                                                 : Operation::multiply,
-                        a, operand(operands[1], index));
-  }
+  if (op.code() == Code::add) return combine(Operation::add, operands, index);
+  if (op.code() == Code::sub) return combine(Operation::sub, operands, index);
+  if (op.code() == Code::multiply) return combine(Operation::multiply, operands, index);
   const Operand a = cipher(operands[0], index);
   switch (op.code()) {
     case Code::negate:
@@ -108,22 +130,24 @@ Operand Scheme::apply(const Op& op, Operands operands, size_t index) {
       if (op.attribute(shift) != nullptr) machine_.refuse("it has two shifts");
       return source.rotate(a, machine_.integer(operands[1]));
     }
-    case Code::chebyshev: {
+    default: {
       const std::span<const double> terms = machine_.numbers(op, "coefficients");
-      return source.evaluate(Operation::chebyshev, a,
-                             {{terms.begin(), terms.end()},
-                              machine_.number(op, "domain_start"),
-                              machine_.number(op, "domain_end")});
+      Series series{{terms.begin(), terms.end()}};
+      if (op.code() == Code::chebyshev) {
+        series.from = machine_.number(op, "domain_start");
+        series.to = machine_.number(op, "domain_end");
+      }
+      return source.evaluate(Operation::chebyshev, a, std::move(series));
     }
-    default:
-      if (operands[0].shape != nullptr) machine_.refuse("it takes one ciphertext");
-      return transform(op, operands);
   }
 }
 
 Value Scheme::run(const Op& op, Operands operands) {
   Value& first = operands[0];
   if (op.code() == Code::encode) return encode_rows(op, first);
+  if (op.code() == Code::prepare_transform) {
+    return {{Kind::transform}, nullptr, static_cast<double>(prepare(op, first))};
+  }
   if (!first.has_shape_of(machine_.uniform(op.type, unset))) {
     machine_.refuse("its result has another shape than its operand");
   }
@@ -131,6 +155,9 @@ Value Scheme::run(const Op& op, Operands operands) {
     if (first.element.kind != op.type.element.kind)
       machine_.refuse("its result is of another kind");
     return first;
+  }
+  if (op.code() == Code::linear_transform || op.code() == Code::apply_transform) {
+    return transform(op, operands);
   }
   return machine_.map(first, {Kind::cipher},
                       [&](size_t i) { return static_cast<double>(apply(op, operands, i).index); });

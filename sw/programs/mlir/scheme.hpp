@@ -1,8 +1,24 @@
 #pragma once
 
+#include <algorithm>
+
 #include "fhemem/sw/programs/mlir/machine.hpp"
 
 namespace fhemem::programs::mlir {
+
+// Leaves one repeat of a power of two of slots. A shorter period lets the program run on a smaller
+// ring.
+template <class Slot>
+void cut_to_period(std::vector<Slot>& slots) {
+  const std::span all(slots);
+  size_t period = slots.size();
+  while (period > 1 &&
+         std::ranges::equal(all.first(period / 2), all.subspan(period / 2, period / 2))) {
+    period /= 2;
+  }
+  slots.resize(period);
+  slots.shrink_to_fit();
+}
 
 // Records the operations on ciphertexts and plaintexts in the Source.
 class Scheme {
@@ -22,7 +38,9 @@ class Scheme {
  private:
   Operand cipher(Value& value, size_t index);
   Value encode_rows(const Op& op, Value& values);
-  Operand transform(const Op& op, Operands operands);
+  uint32_t prepare(const Op& op, Value& diagonals);
+  Value transform(const Op& op, Operands operands);
+  Operand combine(Operation operation, Operands operands, size_t index);
   Operand apply(const Op& op, Operands operands, size_t index);
 
   Machine& machine_;

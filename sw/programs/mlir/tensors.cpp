@@ -50,12 +50,12 @@ class Mover {
         return changed;
       }
       case Code::extract_slice:
-        return gather(slice(0, result().count()));
+        return extract_slice();
       case Code::insert_slice:
         return insert_slice();
       case Code::reshape:
         return reshape();
-      case Code::rotate_tensor:
+      case Code::rotate:
         return rotate();
       default:
         return broadcast();
@@ -102,7 +102,7 @@ class Mover {
     return static_cast<size_t>(place);
   }
 
-  Walk slice(size_t tensor, size_t count) const {
+  Walk slice(size_t tensor) const {
     const Shape& shape = shape_of(operands_[tensor]);
     size_t next = tensor + 1;
     const auto list = [&](std::string_view name) {
@@ -123,30 +123,60 @@ class Mover {
     const Shape steps = list("static_strides");
     size_t span = 1;
     for (size_t d = shape.size(); d-- > 0; span *= static_cast<size_t>(shape[d])) {
-      if (offsets[d] < 0 || offsets[d] >= shape[d] || walk.sizes[d] < 1 || steps[d] < 1 ||
-          walk.sizes[d] - 1 > (shape[d] - 1 - offsets[d]) / steps[d]) {
+      const int64_t room = shape[d] - offsets[d];
+      if (offsets[d] < 0 || room < 0 || walk.sizes[d] < 0 || steps[d] < 1 ||
+          walk.sizes[d] > (room + steps[d] - 1) / steps[d]) {
         machine_.refuse(fmt::format("the slice is outside dimension {} of the tensor", d));
       }
       walk.start += static_cast<size_t>(offsets[d]) * span;
       walk.strides[d] = static_cast<size_t>(steps[d]) * span;
     }
-    if (count_of(walk.sizes) != count) machine_.refuse("the sizes do not match the slice's type");
     return walk;
   }
 
-  Value gather(const Walk& walk) const {
+  void check_count(const Walk& walk, const Shape& part) const {
+    if (count_of(walk.sizes) != count_of(part)) {
+      machine_.refuse("the sizes do not match the slice's type");
+    }
+  }
+
+  Value gather(const Walk& walk, const Shape& shape) const {
     Value& from = operands_[0];
     check_kind(from, op_.type.element);
-    if (!from.buffer) return result(from.scalar);
-    return machine_.map(result(), from.element,
+    const Value model{from.element, &shape, from.scalar};
+    if (!from.buffer) return model;
+    return machine_.map(model, from.element,
                         [&](size_t i) { return machine_.at(from, walk.position(i)); });
+  }
+
+  // The slice's type may leave out dimensions of one element.
+  const Shape& open_shape(const Shape& sizes) const {
+    const Shape& declared = op_.type.shape;
+    Shape shape;
+    for (size_t d = 0; d < sizes.size(); ++d) {
+      const bool spare = sizes.size() - d > declared.size() - shape.size();
+      const bool full = shape.size() == declared.size();
+      if (!full && (sizes[d] != 1 || !spare || declared[shape.size()] == 1)) {
+        shape.push_back(sizes[d]);
+      }
+    }
+    if (!op_.type.admits(shape)) machine_.refuse("the sizes do not match the slice's type");
+    return *machine_.keep(std::move(shape));
+  }
+
+  Value extract_slice() const {
+    const Walk walk = slice(0);
+    const Shape& shape = op_.type.is_fixed() ? *result().shape : open_shape(walk.sizes);
+    check_count(walk, shape);
+    return gather(walk, shape);
   }
 
   Value insert_slice() const {
     Value& part = operands_[0];
     Value changed = operands_[1];
     check_kind(part, changed.element);
-    const Walk walk = slice(1, count_of(shape_of(part)));
+    const Walk walk = slice(1);
+    check_count(walk, shape_of(part));
     // The part may share the buffer that is about to change.
     std::vector<double> elements = machine_.allocate(part.count());
     for (size_t i = 0; i < elements.size(); ++i) elements[i] = machine_.at(part, i);
@@ -159,6 +189,7 @@ class Mover {
   Value reshape() const {
     Value value = operands_[0];
     check_kind(value, op_.type.element);
+    if (!op_.type.is_fixed() && op_.type.admits(shape_of(value))) return value;
     if (count_of(shape_of(value)) != result().count()) machine_.refuse("the sizes do not match");
     value.shape = result().shape;
     return value;
@@ -190,7 +221,7 @@ class Mover {
       span *= static_cast<size_t>(walk.sizes[d]);
     }
     if (!fits) machine_.refuse("the dimensions do not match");
-    return gather(walk);
+    return gather(walk, op_.type.shape);
   }
 
   Value select() const {

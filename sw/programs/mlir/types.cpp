@@ -54,26 +54,39 @@ Element builtin_element(Cursor& in, const std::string& name) {
   return {};
 }
 
+Kind dialect_kind(const std::string& name) {
+  if (name == "preprocessing.storage") return Kind::storage;
+  if (name == "kernel.prepared_linear_transform") return Kind::transform;
+  if (!name.starts_with("lwe.")) return Kind::other;
+  if (name.ends_with("_ciphertext")) return Kind::cipher;
+  if (name.ends_with("_plaintext")) return Kind::plain;
+  return name.ends_with("_key") ? Kind::key : Kind::other;
+}
+
 Type read_tensor(Cursor& in, const Aliases& aliases, int depth) {
   Shape shape;
-  bool fixed = true;
+  bool ranked = true;
   int64_t count = 1;
   while (in.at_number() || in.peek() == '?' || in.peek() == '*') {
-    if (in.accept("?") || in.accept("*")) {
-      fixed = false;
+    if (in.accept("*")) {
+      ranked = false;
     } else {
-      const int64_t size = shape.emplace_back(in.integer());
-      if (size < 0 || size > max_count / count || shape.size() > max_rank) {
+      const bool open = in.accept("?");
+      const int64_t size = open ? 1 : in.integer();
+      if (size < 0 || size > max_count / count || shape.size() == max_rank) {
         in.refuse(
             fmt::format("a tensor may have at most {} dimensions and 2^40 elements", max_rank));
       }
+      shape.push_back(open ? Type::open : size);
       count *= std::max<int64_t>(size, 1);
     }
     if (!in.accept("x") && !in.accept("X")) in.expected("'x'");
   }
   Type type = read_type(in, aliases, depth);
   if (!in.at_end() && !in.accept(",")) in.expected("'>'");
-  if (!fixed || type.is_tensor) type.element = {};
+  const Kind kind = type.element.kind;
+  const bool holdable = type.element.is_number() || kind == Kind::cipher || kind == Kind::plain;
+  if (!ranked || !holdable || type.is_tensor) type.element = {};
   type.is_tensor = true;
   type.shape = std::move(shape);
   return type;
@@ -85,6 +98,7 @@ void Facts::merge(const Facts& other) {
   degree = std::max(degree, other.degree);
   log_n = std::max(log_n, other.log_n);
   foreign_encoding = foreign_encoding || other.foreign_encoding;
+  entry = entry || other.entry;
 }
 
 bool is_foreign_encoding(std::string_view name) {
@@ -97,6 +111,12 @@ size_t count_of(const Shape& shape) {
   size_t count = 1;
   for (const int64_t size : shape) count *= static_cast<size_t>(size);
   return count;
+}
+
+bool Type::is_fixed() const { return std::ranges::count(shape, open) == 0; }
+
+bool Type::admits(const Shape& sizes) const {
+  return std::ranges::equal(shape, sizes, [](int64_t a, int64_t b) { return a == open || a == b; });
 }
 
 const Type& Aliases::type(Cursor& in, const std::string& name) const {
@@ -141,9 +161,10 @@ Type read_type(Cursor& in, const Aliases& aliases, int depth) {
   } else if (in.peek() == '!') {
     const std::string name = in.name('!');
     if (is_alias(in, name)) return aliases.type(in, name);
-    const std::string lower = io::lower_case(name);
-    if (lower.starts_with("lwe.") && lower.ends_with("_ciphertext")) type.element = {Kind::cipher};
-    if (lower.starts_with("lwe.") && lower.ends_with("_plaintext")) type.element = {Kind::plain};
+    type.element = {dialect_kind(io::lower_case(name))};
+    type.facts = read_facts(in, aliases);
+  } else if (in.peek() == '<') {
+    // An operation leaves out the name of the only type that it can have.
     type.facts = read_facts(in, aliases);
   } else if (!in.at_word()) {
     in.expected("a type");
@@ -162,7 +183,6 @@ std::vector<Type> read_result_types(Cursor& in, const Aliases& aliases, int dept
   std::vector<Type> types;
   read_list(in, ")", [&] {
     types.push_back(read_type(in, aliases, depth));
-    if (in.peek() == '{') in.enclosed();
     if (types.size() > max_ports) {
       in.refuse(fmt::format("a list passes the limit of {} types", max_ports));
     }

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "fhemem/sw/programs/mlir/cursor.hpp"
@@ -11,7 +12,8 @@
 namespace fhemem::programs::mlir {
 
 struct Element {
-  enum class Kind : uint8_t { other, integer, real, cipher, plain };
+  // No tensor holds a key, a storage of `preprocessing` or a prepared linear transform.
+  enum class Kind : uint8_t { other, integer, real, cipher, plain, key, storage, transform };
 
   bool is_number() const { return kind == Kind::integer || kind == Kind::real; }
 
@@ -27,6 +29,7 @@ struct Facts {
   int64_t degree = 0;  // of a polynomial modulus
   int64_t log_n = 0;
   bool foreign_encoding = false;
+  bool entry = false;  // a list has the role "entry"
 };
 
 // Whether the attribute of this name is an encoding whose arithmetic is not that of CKKS's slots.
@@ -34,11 +37,15 @@ bool is_foreign_encoding(std::string_view name);
 
 using Shape = std::vector<int64_t>;
 
-// At most 2^40, for the shape of any Type.
+// At most 2^40, for the shape of any fixed Type.
 size_t count_of(const Shape& shape);
 
-// A tensor whose shape is not fixed has an element of no known kind.
 struct Type {
+  static constexpr int64_t open = -1;  // a size that only the run gives
+
+  bool is_fixed() const;
+  bool admits(const Shape& sizes) const;
+
   Element element;
   bool is_tensor = false;
   Shape shape;
@@ -59,6 +66,7 @@ struct Attribute {
   Type type;                    // of a number, a dense tensor or a resource
   Signature signature;
   Facts facts;
+  std::optional<Cursor> place;  // where it starts, for the few whose parts are read
 };
 
 // By name, in lower case.
@@ -74,7 +82,7 @@ struct Aliases {
 };
 
 Type read_type(Cursor& in, const Aliases& aliases, int depth = 0);
-// One type, or several in parentheses. Attributes of each are passed over.
+// One type, or several in parentheses.
 std::vector<Type> read_result_types(Cursor& in, const Aliases& aliases, int depth = 0);
 Signature read_signature(Cursor& in, const Aliases& aliases, int depth = 0);
 

@@ -20,10 +20,10 @@ std::vector<Value> copies(const Operands& operands, size_t first = 0) {
 
 bool fits(const std::vector<Value>& values, const std::vector<Type>& types) {
   return std::ranges::equal(values, types, [](const Value& value, const Type& type) {
-    // An argument that nothing uses is given no value.
+    // A key, or an argument that nothing uses, is given no value.
     return value.element.kind == Element::Kind::other ||
            (value.element.kind == type.element.kind &&
-            (value.shape == nullptr ? !type.is_tensor : *value.shape == type.shape));
+            (value.shape == nullptr ? !type.is_tensor : type.admits(*value.shape)));
   });
 }
 
@@ -34,7 +34,8 @@ Unroller::Unroller(Machine& machine, Scheme& scheme, const Context& context)
       scheme_(scheme),
       context_(context),
       budget_(context.limits.operations),
-      random_(context.seed) {}
+      random_(context.seed),
+      storages_(machine) {}
 
 const Body& Unroller::body_of(const Function& function) {
   if (!function.body) machine_.refuse(fmt::format("@{} has no body", function.name));
@@ -72,8 +73,8 @@ std::vector<Value> Unroller::run(Frame& frame, const Region& region, std::vector
   }
   for (const Op& op : region.ops) {
     machine_.begin(op);
-    if (op.code() >= Code::yield) return copies({frame.values, op.operands});
-    if (op.code() < Code::call) {
+    if (op.definition->group == Group::terminators) return copies({frame.values, op.operands});
+    if (op.definition->group != Group::nested) {
       if (op.results.size() > 1) machine_.refuse("it has one result");
       Value result = run_single(frame, op);
       if (!op.results.empty()) frame.values[op.results[0]] = std::move(result);
@@ -94,15 +95,24 @@ std::vector<Value> Unroller::run(Frame& frame, const Region& region, std::vector
 
 Value Unroller::run_single(Frame& frame, const Op& op) {
   const Operands operands{frame.values, op.operands};
-  if (op.code() < Code::add_numbers) return scheme_.run(op, operands);
-  if (op.code() < Code::select) return run_on_numbers(machine_, op, operands);
-  if (op.code() < Code::constant) return run_on_tensors(machine_, op, operands);
-  return constant(frame, op);
+  switch (op.definition->group) {
+    case Group::scheme:
+      return scheme_.run(op, operands);
+    case Group::numbers:
+      return run_on_numbers(machine_, op, operands);
+    case Group::tensors:
+      return run_on_tensors(machine_, op, operands);
+    case Group::storage:
+      return storages_.run(op, operands);
+    default:
+      return constant(frame, op);
+  }
 }
 
 std::vector<Value> Unroller::run_nested(Frame& frame, const Op& op, int depth) {
   const Operands operands{frame.values, op.operands};
   if (op.code() == Code::loop) return run_loop(frame, op, depth);
+  if (op.code() == Code::pad) return {run_pad(frame, op, depth)};
   if (op.code() == Code::branch) {
     return run(frame, op.regions[machine_.integer(operands[0]) != 0 ? 0 : 1], {}, depth);
   }
@@ -110,6 +120,8 @@ std::vector<Value> Unroller::run_nested(Frame& frame, const Op& op, int depth) {
   if (callee == nullptr) machine_.refuse("it names no function");
   const auto& functions = frame.function.module->functions;
   if (const auto place = functions.find(callee->text); place != functions.end()) {
+    // HEIR's debug option adds these calls, which only print.
+    if (!place->second->body && callee->text.starts_with("__heir_debug")) return {};
     return call(*place->second, copies(operands), depth);
   }
   std::vector<std::string> names;
@@ -134,10 +146,48 @@ std::vector<Value> Unroller::run_loop(Frame& frame, const Op& op, int depth) {
   return carried;
 }
 
+Value Unroller::run_pad(Frame& frame, const Op& op, int depth) {
+  Value inner = frame.values[op.operands[0]];
+  const Value outer = machine_.uniform(op.type, 0);
+  const std::span<const double> low = machine_.numbers(op, "static_low");
+  const std::span<const double> high = machine_.numbers(op, "static_high");
+  const size_t rank = op.type.shape.size();
+  bool matches = op.type.is_tensor && inner.shape != nullptr && inner.shape->size() == rank &&
+                 low.size() == rank && high.size() == rank;
+  for (size_t d = 0; matches && d < rank; ++d) {
+    matches =
+        low[d] >= 0 && high[d] >= 0 &&
+        machine_.whole(low[d]) + (*inner.shape)[d] + machine_.whole(high[d]) == op.type.shape[d];
+  }
+  if (!matches) machine_.refuse("the sizes do not match");
+  machine_.spend_steps(outer.count());
+  return machine_.map(outer, inner.element, [&](size_t rest) {
+    std::vector<Value> indices(rank, Value{{Element::Kind::integer, 64}});
+    bool inside = true;
+    int64_t place = 0;
+    int64_t span = 1;
+    for (size_t d = rank; d-- > 0; span *= (*inner.shape)[d]) {
+      const auto size = static_cast<size_t>(op.type.shape[d]);
+      indices[d].scalar = static_cast<double>(rest % size);
+      rest /= size;
+      const auto index = static_cast<int64_t>(indices[d].scalar - low[d]);
+      inside = inside && index >= 0 && index < (*inner.shape)[d];
+      place += index * span;
+    }
+    if (inside) return machine_.at(inner, static_cast<size_t>(place));
+    const std::vector<Value> given = run(frame, op.regions[0], std::move(indices), depth);
+    if (given.size() != 1 || given[0].shape != nullptr ||
+        given[0].element.kind != inner.element.kind) {
+      machine_.refuse("the padding must be one element of the tensor's kind");
+    }
+    return given[0].scalar;
+  });
+}
+
 Value Unroller::constant(const Frame& frame, const Op& op) {
   const Attribute* value = op.attribute("value");
   const bool is_resource = value != nullptr && value->kind == Attribute::Kind::resource;
-  if (value == nullptr || !value->type.element.is_number() ||
+  if (value == nullptr || !value->type.element.is_number() || !value->type.is_fixed() ||
       (!is_resource && value->kind != Attribute::Kind::numbers)) {
     machine_.refuse("its value must be an integer, an f16, f32 or f64, or a dense tensor of them");
   }
@@ -170,7 +220,7 @@ std::vector<double> Unroller::resource(const Frame& frame, const Op& op, const A
 }
 
 std::vector<double> Unroller::draw(const std::string& name, Element element, const Shape& shape) {
-  drawn_.push_back(name);
+  machine_.drawn.push_back(name);
   std::vector<double> values = machine_.allocate(count_of(shape));
   // The rows of a matrix are likely to be summed, and this keeps that sum's size.
   const size_t rows = shape.empty() || values.empty() ? 1 : values.size() / shape.back();

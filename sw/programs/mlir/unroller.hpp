@@ -4,6 +4,7 @@
 
 #include "fhemem/sw/programs/context.hpp"
 #include "fhemem/sw/programs/mlir/scheme.hpp"
+#include "fhemem/sw/programs/mlir/storage.hpp"
 
 namespace fhemem::programs::mlir {
 
@@ -17,7 +18,6 @@ class Unroller {
 
   // Values from the seed, for what the file and the user leave open. The summary names them.
   std::vector<double> draw(const std::string& name, Element element, const Shape& shape);
-  const std::vector<std::string>& drawn() const { return drawn_; }
 
  private:
   struct Frame {
@@ -30,6 +30,7 @@ class Unroller {
                          int depth);
   std::vector<Value> run_nested(Frame& frame, const Op& op, int depth);
   std::vector<Value> run_loop(Frame& frame, const Op& op, int depth);
+  Value run_pad(Frame& frame, const Op& op, int depth);
   Value run_single(Frame& frame, const Op& op);
   Value constant(const Frame& frame, const Op& op);
   std::vector<double> resource(const Frame& frame, const Op& op, const Attribute& value);
@@ -41,7 +42,7 @@ class Unroller {
   std::mt19937_64 random_;
   std::map<const Function*, Body> bodies_;
   std::map<const Op*, Value> constants_;
-  std::vector<std::string> drawn_;
+  Storages storages_;
 };
 
 }  // namespace fhemem::programs::mlir
