@@ -27,6 +27,14 @@ bool fits(const std::vector<Value>& values, const std::vector<Type>& types) {
   });
 }
 
+// Having moved the packing of weights to another function, HEIR leaves the first call in place.
+bool is_idle(const Op& call, const Signature& signature, const Body& caller) {
+  const auto is_number = [](const Type& type) { return type.element.is_number(); };
+  return std::ranges::none_of(call.results, [&](uint32_t value) { return caller.used[value]; }) &&
+         call.operands.size() == signature.inputs.size() &&
+         std::ranges::all_of(signature.inputs, is_number);
+}
+
 }  // namespace
 
 Unroller::Unroller(Machine& machine, Scheme& scheme, const Context& context)
@@ -51,7 +59,7 @@ std::vector<Value> Unroller::call(const Function& function, std::vector<Value> a
     machine_.refuse(fmt::format("the operands are not what @{} takes", function.name));
   }
   machine_.spend_steps(body.used.size() / 4);
-  Frame frame{function, std::vector<Value>(body.used.size())};
+  Frame frame{function, body, std::vector<Value>(body.used.size())};
   std::vector<Value> results = run(frame, body.region, std::move(arguments), depth);
   if (!fits(results, function.signature.results)) {
     machine_.source.refuse(fmt::format("@{} does not return what its type says", function.name));
@@ -122,6 +130,9 @@ std::vector<Value> Unroller::run_nested(Frame& frame, const Op& op, int depth) {
   if (const auto place = functions.find(callee->text); place != functions.end()) {
     // HEIR's debug option adds these calls, which only print.
     if (!place->second->body && callee->text.starts_with("__heir_debug")) return {};
+    if (is_idle(op, place->second->signature, frame.body)) {
+      return std::vector<Value>(op.results.size());
+    }
     return call(*place->second, copies(operands), depth);
   }
   std::vector<std::string> names;

@@ -22,6 +22,7 @@ class Unroller {
  private:
   struct Frame {
     const Function& function;
+    const Body& body;
     std::vector<Value> values;
   };
 
