@@ -23,7 +23,7 @@ constexpr int max_nesting = 64;                      // of brackets, regions and
 struct Limits {
   size_t operations = size_t{1} << 22;
   size_t numbers = size_t{1} << 27;  // in all constants together: 1 GiB
-  size_t steps = size_t{1} << 25;    // of MLIR operations, with loops unrolled
+  size_t steps = size_t{1} << 28;    // of MLIR operations, with loops unrolled
 };
 
 }  // namespace fhemem::programs
