@@ -104,15 +104,24 @@ std::string for_shell(const std::string& word) {
                     "lower that with heir-opt --torch-linalg-to-ckks",
                     dialect));
   }
+  if (mentions("tensor_ext.original_type")) {
+    source.refuse(
+        "the file is lowered only part of the way; run heir-opt on its source, with "
+        "--mlir-to-ckks or --torch-linalg-to-ckks");
+  }
   const std::string passes =
       (mentions("secret.secret") ? "" : for_shell("--secretize=function=" + function.name) + " ") +
       (mentions("linalg.") ? "--torch-linalg-to-ckks" : "--mlir-to-ckks");
   std::filesystem::path lowered = std::filesystem::path(source.name).filename();
-  if (lowered.extension() == ".gz") lowered.replace_extension();
+  const bool zipped = lowered.extension() == ".gz";
+  if (zipped) lowered.replace_extension();
+  const std::string path = for_shell(source.name);
   source.refuse(
       fmt::format("@{} is not yet lowered to the ckks dialect. With HEIR from `pip install "
-                  "heir-py`, run: heir-opt {} {} -o {}",
-                  function.name, passes, for_shell(source.name),
+                  "heir-py`, run: {} -o {}",
+                  function.name,
+                  zipped ? fmt::format("zcat {} | heir-opt {}", path, passes)
+                         : fmt::format("heir-opt {} {}", passes, path),
                   for_shell(lowered.stem().string() + "-ckks.mlir")));
 }
 

@@ -53,15 +53,17 @@ class Packer {
   }
 
   void spend(size_t steps) {
-    if (steps > source_.limits.steps - steps_) {
-      refuse(fmt::format("passes the limit of {} steps for all layouts", source_.limits.steps));
-    }
+    // Fewer than unrolling has, since a step here may take a word of memory.
+    const size_t limit = source_.limits.steps / 4;
+    if (steps > limit - steps_)
+      refuse(fmt::format("passes the limit of {} steps for all layouts", limit));
     steps_ += steps;
   }
 
   Places places(size_t count) {
     spend(count);
-    return Places(count, none);  // NOLINT(modernize-return-braced-init-list): that is two places
+    Places all(count, none);
+    return all;
   }
 
   Places numbered(const Shape& shape) {
@@ -92,7 +94,13 @@ class Packer {
     std::optional<Cursor> body = body_of(attribute, "tensor_ext.layout");
     if (!body || body->peek() != '"') return false;
     const size_t line = body->line();
-    layout.relations.push_back(read_relation({body->string(), source_.name, line}));
+    const std::string_view text = body->string();
+    constexpr size_t steps_a_term = 8;  // and a character, each of which may copy a few terms
+    spend(steps_a_term * text.size());
+    layout.relations.push_back(read_relation({text, source_.name, line}));
+    for (const Affine& condition : layout.relations.back().conditions) {
+      spend(steps_a_term * condition.terms.size());
+    }
     return true;
   }
 

@@ -33,7 +33,7 @@ void Machine::refuse(const std::string& cause) const {
 void Machine::begin(const Op& op) {
   op_ = &op;
   source.line = op.line;
-  spend_steps(1 + op.operands.size() / 4);
+  spend_steps(1 + (op.operands.size() + op.results.size()) / 4);
 }
 
 void Machine::spend_steps(size_t count) {
@@ -67,10 +67,9 @@ Value Machine::uniform(const Type& type, double element) const {
 }
 
 const Shape* Machine::keep(Shape shape) {
-  constexpr size_t steps_a_shape = 16;  // for its memory
-  const auto [place, is_new] = shapes_.insert(std::move(shape));
-  if (is_new) spend_steps(steps_a_shape);
-  return &*place;
+  const Shape* kept = &*shapes_.insert(std::move(shape)).first;
+  if (shapes_.size() <= max_definitions) return kept;
+  refuse(fmt::format("the slices pass the limit of {} different shapes", max_definitions));
 }
 
 void Machine::bring_up_to_date(Value& value) {

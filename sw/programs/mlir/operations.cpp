@@ -48,8 +48,8 @@ constexpr auto definitions = std::to_array<Definition>({
     {"kernel.eval_chebyshev", scheme, unit_chebyshev, 1, 1},
 
     {"preprocessing.empty", storage, empty, 0, 0},
-    {"preprocessing.store", storage, store, 2, any},
-    {"preprocessing.load", storage, load, 1, any},
+    {"preprocessing.store", storage, store, 2, 2 + max_rank},
+    {"preprocessing.load", storage, load, 1, 1 + max_rank},
 
     {"arith.constant", constants, constant, 0, 0},
     {"arith.addi", numbers, add, 2, 2},

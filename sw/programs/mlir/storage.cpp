@@ -18,10 +18,11 @@ Storages::Key Storages::key(const Op& op, Operands operands, size_t storage) con
 Value Storages::run(const Op& op, Operands operands) {
   if (op.code() == Code::empty) return {{Element::Kind::storage}, nullptr, count_++};
   if (op.code() == Code::store) {
-    constexpr size_t steps_an_entry = 16;  // for its memory
     if (!op.results.empty()) machine_.refuse("it has no result");
-    machine_.spend_steps(steps_an_entry);
     stored_[key(op, operands, 1)] = operands[0];
+    if (const size_t limit = machine_.source.limits.operations; stored_.size() > limit) {
+      machine_.refuse(fmt::format("the storages pass the limit of {} values", limit));
+    }
     return {};
   }
   const Key wanted = key(op, operands, 0);

@@ -14,7 +14,6 @@ namespace {
 
 using Kind = Element::Kind;
 
-constexpr size_t max_rank = 16;
 constexpr int64_t max_count = int64_t{1} << 40;
 
 template <class Table>

@@ -36,6 +36,7 @@ struct Facts {
 bool is_foreign_encoding(std::string_view name);
 
 using Shape = std::vector<int64_t>;
+constexpr size_t max_rank = 16;
 
 // At most 2^40, for the shape of any fixed Type.
 size_t count_of(const Shape& shape);
