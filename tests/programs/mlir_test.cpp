@@ -1,31 +1,10 @@
-#include "fhemem/sw/io/file.hpp"
-#include "fhemem/sw/programs/mlir/reader.hpp"
-#include "programs/fixtures.hpp"
+#include "programs/mlir_fixtures.hpp"
 
-namespace fhemem::programs {
+namespace fhemem::programs::mlir_tests {
 namespace {
 
 using testing::Contains;
 using testing::HasSubstr;
-
-// Three lines, for a ring of four slots.
-const std::string aliases =
-    "#ring = #polynomial.ring<coefficientType = f64, polynomialModulus = <1 + x**8>>\n"
-    "!ct = !lwe.lwe_ciphertext<plaintext_space = <ring = #ring>>\n"
-    "!pt = !lwe.lwe_plaintext<plaintext_space = <ring = #ring>>\n";
-
-Source read(const std::string& bytes, const Context& context = {"p.mlir"}) {
-  return read_mlir(io::decode_text(bytes, context.name), context);
-}
-
-// The body, which defines %y, starts on line 5.
-std::string function(const std::string& body) {
-  return aliases + "func.func @f(%x: !ct) -> !ct {\n" + body + "\nreturn %y : !ct\n}\n";
-}
-
-Numbers y_of(const std::string& text, const Context& context = {"p.mlir"}) {
-  return results(read(text, context), {{1, 2, 3, 4}});
-}
 
 // The body defines the unencrypted tensor %t, which is encoded and added to zeros.
 Numbers encoded(const std::string& body, const std::string& after = "") {
@@ -94,6 +73,12 @@ TEST(Mlir, TheGenericFormIsRead) {
 }) : () -> ())";
   // Times 1 2 1 2 and rotated: 4 3 8 1. Times 3 4 3 4 and rotated:
   EXPECT_THAT(y_of(text), near({12, 24, 4, 12}));
+  const std::string affine =
+      replaced(replaced(text, "scf.yield", "affine.yield"), R"("scf.for"(%0, %2, %1, %x))",
+               R"("affine.for"(%x) <{lowerBoundMap = affine_map<() -> (1)>, step = 1 : index,
+                                     upperBoundMap = affine_map<() -> (2)>}>)");
+  EXPECT_THAT(y_of(affine), near({8, 9, 16, 3}));
+  EXPECT_INPUT_ERROR(read(replaced(affine, "() -> (2)", "(d0) -> (d0)")), "must be numbers");
 }
 
 TEST(Mlir, ConstantsInEveryNotation) {
@@ -130,6 +115,7 @@ TEST(Mlir, UnencryptedArithmeticIsDoneAsMlirDefinesIt) {
       {"xori", {5, -5, 0, 2}},     {"minsi", {2, -7, 100, -3}},   {"maxsi", {7, 2, 100, -1}},
       {"cmpi eq,", {0, 0, 1, 0}},  {"cmpi ne,", {1, 1, 0, 1}},    {"cmpi slt,", {0, 1, 0, 0}},
       {"cmpi sge,", {1, 0, 1, 1}}, {"cmpi ule,", {0, 0, 1, 0}},   {"cmpi ugt,", {1, 1, 0, 1}},
+      {"divui", {3, 124, 1, 1}},   {"remui", {1, 1, 0, 2}},
   };
   for (const auto& [operation, expected] : cases) {
     EXPECT_THAT(encoded(operands + operation + " %a, %b : tensor<4xi8>"), near(expected))
@@ -142,6 +128,54 @@ TEST(Mlir, UnencryptedArithmeticIsDoneAsMlirDefinesIt) {
 %c = arith.subf %a, %b : tensor<4xf32>
 %t = arith.fptosi %c : tensor<4xf32> to tensor<4xi32>)"),
               near({0, -8, -12, 0}));
+}
+
+TEST(Mlir, RealsAreComparedAndPassedToFunctions) {
+  const std::string operands =
+      "%a = arith.constant dense<[1.0, 4.0, 0.25, 9.0]> : tensor<4xf64>\n"
+      "%b = arith.constant dense<[2.0, 4.0, -1.0, 0.5]> : tensor<4xf64>\n%t = ";
+  const std::pair<std::string, Numbers> cases[] = {
+      {"arith.cmpf oeq, %a, %b", {0, 1, 0, 0}},
+      {"arith.cmpf one, %a, %b", {1, 0, 1, 1}},
+      {"arith.cmpf olt, %a, %b", {1, 0, 0, 0}},
+      {"arith.cmpf ule, %a, %b", {1, 1, 0, 0}},
+      {"arith.cmpf ugt, %a, %b", {0, 0, 1, 1}},
+      {"arith.cmpf oge, %a, %b", {0, 1, 1, 1}},
+      {"arith.minnumf %a, %b", {1, 4, -1, 0.5}},
+      {"math.absf %b", {2, 4, 1, 0.5}},
+      {"math.sqrt %a", {1, 2, 0.5, 3}},
+      {"math.rsqrt %a", {1, 0.5, 2, 1.0 / 3}},
+      {"math.powf %a, %b", {1, 256, 4, 3}},
+      {"math.log %a", {0, 1.3862944, -1.3862944, 2.1972246}},
+  };
+  for (const auto& [operation, expected] : cases) {
+    EXPECT_THAT(encoded(operands + operation + " : tensor<4xf64>"), near(expected)) << operation;
+  }
+  EXPECT_INPUT_ERROR(encoded(operands + "math.sqrt %b : tensor<4xf64>"),
+                     "p.mlir:7: math.sqrt: the result is not a finite number");
+  EXPECT_INPUT_ERROR(encoded("%w = arith.constant dense_resource<__elided__> : tensor<64xf32>\n"
+                             "%t = math.sqrt %w : tensor<64xf32>"),
+                     "give the real ones as workload.weights");
+}
+
+TEST(Mlir, SlicesMayHaveSizesThatAreComputed) {
+  // A rotation to the right, as HEIR writes it.
+  const auto rotated = [](int steps, int rest) {
+    return encoded("%n = arith.constant " + std::to_string(steps) + " : index\n" +
+                   "%k = arith.constant " + std::to_string(rest) + R"( : index
+%m = arith.constant dense<[[0, 0, 0, 0], [1, 2, 3, 4]]> : tensor<2x4xi32>
+%e = tensor.empty() : tensor<1x4xi32>
+%head = tensor.extract_slice %m[1, 0] [1, %k] [1, 1] : tensor<2x4xi32> to tensor<1x?xi32>
+%tail = tensor.extract_slice %m[1, %k] [1, %n] [1, 1] : tensor<2x4xi32> to tensor<?xi32>
+%u = tensor.insert_slice %head into %e[0, %n] [1, %k] [1, 1] : tensor<1x?xi32> into tensor<1x4xi32>
+%t = tensor.insert_slice %tail into %u[0, 0] [1, %n] [1, 1] : tensor<?xi32> into tensor<1x4xi32>)");
+  };
+  EXPECT_THAT(rotated(1, 3), near({4, 1, 2, 3}));
+  EXPECT_THAT(rotated(3, 1), near({2, 3, 4, 1}));
+  EXPECT_THAT(rotated(0, 4), near({1, 2, 3, 4}));
+  EXPECT_THAT(rotated(4, 0), near({1, 2, 3, 4}));
+  EXPECT_INPUT_ERROR(rotated(2, 3), "p.mlir:10: tensor.extract_slice: the slice is outside");
+  EXPECT_INPUT_ERROR(rotated(1, -1), "p.mlir:9: tensor.extract_slice: the slice is outside");
 }
 
 TEST(Mlir, TensorsAreSlicedAndRearranged) {
@@ -169,6 +203,10 @@ TEST(Mlir, TensorsAreSlicedAndRearranged) {
        "%b = tensor.extract %v[%one] : tensor<2xi32>\n"
        "%t = tensor.from_elements %a, %b : tensor<2xi32>",
        {6, 20, 6, 20}},
+      {"%t = tensor.pad %v low[1] high[1] {\n^bb0(%i: index):\n"
+       "%n = arith.index_cast %i : index to i32\ntensor.yield %n : i32\n"
+       "} : tensor<2xi32> to tensor<4xi32>",
+       {0, 10, 20, 3}},
   };
   for (const auto& [lines, expected] : cases)
     EXPECT_THAT(encoded(m + lines), near(expected)) << lines;
@@ -347,8 +385,6 @@ TEST(Mlir, FaultsAreNamedWithTheirLine) {
   EXPECT_INPUT_ERROR(read(aliases + aliases), "p.mlir:4: the alias #ring is defined twice");
   EXPECT_INPUT_ERROR(read(every_operation.substr(0, 500)),
                      "p.mlir:4: a '{' on this line is not closed");
-  EXPECT_INPUT_ERROR(read("func.func @f(%x: f32) -> f32 {\n%y = math.sin %x : f32 }"),
-                     "p.mlir:2: the operation 'math.sin' is not supported");
 }
 
 TEST(Mlir, LimitsAreRefusedAtOnce) {
@@ -358,7 +394,7 @@ TEST(Mlir, LimitsAreRefusedAtOnce) {
   EXPECT_INPUT_ERROR(read(function("%y = call @f(%x) : (!ct) -> !ct")), "limit of 64 levels");
   const std::string y = "\n%y = ckks.negate %x : !ct";
   EXPECT_INPUT_ERROR(read(function("affine.for %i = 0 to 1000000000000 { }" + y)),
-                     "p.mlir:5: affine.for: unrolling the function passes the limit of 33554432");
+                     "p.mlir:5: affine.for: unrolling the function passes the limit of 268435456");
   EXPECT_INPUT_ERROR(read(function("%a = tensor.empty() : tensor<1000000x1000000xf32>\n"
                                    "%b = arith.negf %a : tensor<1000000x1000000xf32>" +
                                    y)),
@@ -372,4 +408,4 @@ TEST(Mlir, LimitsAreRefusedAtOnce) {
 }
 
 }  // namespace
-}  // namespace fhemem::programs
+}  // namespace fhemem::programs::mlir_tests
