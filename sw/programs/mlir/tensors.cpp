@@ -143,7 +143,7 @@ class Mover {
   Value gather(const Walk& walk, const Shape& shape) const {
     Value& from = operands_[0];
     check_kind(from, op_.type.element);
-    const Value model{from.element, &shape, from.scalar};
+    Value model{from.element, &shape, from.scalar};
     if (!from.buffer) return model;
     return machine_.map(model, from.element,
                         [&](size_t i) { return machine_.at(from, walk.position(i)); });
