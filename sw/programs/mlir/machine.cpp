@@ -33,7 +33,7 @@ void Machine::refuse(const std::string& cause) const {
 void Machine::begin(const Op& op) {
   op_ = &op;
   source.line = op.line;
-  spend_steps(1 + op.operands.size() / 4);
+  spend_steps(1 + (op.operands.size() + op.results.size()) / 4);
 }
 
 void Machine::spend_steps(size_t count) {
@@ -58,12 +58,18 @@ Value Machine::make(Element element, const Shape* shape, std::vector<double> ele
 }
 
 Value Machine::uniform(const Type& type, double element) const {
-  if (type.element.kind == Element::Kind::other) {
+  if (type.element.kind == Element::Kind::other || !type.is_fixed()) {
     refuse(
         "its type is not supported; it must be a number, a ciphertext, a plaintext, or a "
         "tensor of them with a fixed shape");
   }
   return {type.element, type.is_tensor ? &type.shape : nullptr, element};
+}
+
+const Shape* Machine::keep(Shape shape) {
+  const Shape* kept = &*shapes_.insert(std::move(shape)).first;
+  if (shapes_.size() <= max_definitions) return kept;
+  refuse(fmt::format("the slices pass the limit of {} different shapes", max_definitions));
 }
 
 void Machine::bring_up_to_date(Value& value) {
