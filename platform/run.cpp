@@ -126,10 +126,11 @@ Run::Run(const Scenario& scenario, Progress& progress)
   }
   if (!scenario.hardware.data) return;
   progress.begin("Reading inputs");
-  owner_ = std::make_unique<runtime::Owner>(*compiled_.workload, scenario.seed,
-                                            scenario.hardware.threads);
-  for (const std::string& note : owner_->dataset().notes) report_.notes.push_back(note);
-  for (const std::string& warning : owner_->dataset().warnings) report_.warnings.push_back(warning);
+  client_ = std::make_unique<runtime::WorkloadClient>(*compiled_.workload, scenario.seed,
+                                                      scenario.hardware.threads);
+  for (const std::string& note : client_->dataset().notes) report_.notes.push_back(note);
+  for (const std::string& warning : client_->dataset().warnings)
+    report_.warnings.push_back(warning);
 }
 
 void Run::write_bbops(std::ostream& out) const {
@@ -149,11 +150,11 @@ void Run::evaluate(Machine& machine) {
   const Scenario& scenario = report_.scenario;
   Timer timer(machine, compiled_.mapping, progress_, report_);
   runtime::Evaluated result = runtime::evaluate(
-      compiled_, machine.host(), owner_.get(), timer,
+      compiled_, machine.host(), client_.get(), timer,
       {scenario.replay, pipelines_with_data(scenario, compiled_.mapping.arrangement())});
   report_.check = std::move(result.check);
   usage_alone_ = std::move(result.alone);
-  owner_.reset();
+  client_.reset();
   progress_.begin("");
 }
 

@@ -6,7 +6,7 @@
 #include "fhemem/platform/progress.hpp"
 #include "fhemem/platform/report/report.hpp"
 #include "fhemem/sw/runtime/compiled.hpp"
-#include "fhemem/sw/runtime/owner.hpp"
+#include "fhemem/sw/runtime/workload_client.hpp"
 
 namespace fhemem::platform {
 
@@ -35,7 +35,7 @@ class Run {
   Report report_;
   runtime::Compiled compiled_;
   Sample sample_;
-  std::unique_ptr<runtime::Owner> owner_;
+  std::unique_ptr<runtime::WorkloadClient> client_;
   mapper::BatchUsage usage_alone_;
 };
 

@@ -15,12 +15,12 @@ constexpr uint32_t packet_bytes(const isa::Bbop& move) {
 }
 
 // Which other parts of its route would hold a link below a rate.
-struct Caps {
+struct SlowerParts {
   bool port;
   bool channel_io;
 };
-constexpr Caps caps(const LinkConfig& config, double clock_mhz, const isa::LinkInfo& link,
-                    double rate_gb_s) {
+constexpr SlowerParts caps(const LinkConfig& config, double clock_mhz, const isa::LinkInfo& link,
+                           double rate_gb_s) {
   return {.port = port_gb_s(config, clock_mhz) < rate_gb_s,
           .channel_io = link.outer && gb_s(config, isa::Route::channel_io) < rate_gb_s};
 }

@@ -38,8 +38,8 @@ json::object scenario_object(Scenario scenario) {
       rest.remove_prefix(dot + 1);
     }
     std::visit(
-        [&]<typename Held>(const Held& held) {
-          if constexpr (std::is_same_v<Held, Integers>) {
+        [&]<typename Stored>(const Stored& held) {
+          if constexpr (std::is_same_v<Stored, Integers>) {
             (*table)[rest] = array_of(held);
           } else {
             (*table)[rest] = held;

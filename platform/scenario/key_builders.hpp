@@ -11,10 +11,10 @@ namespace fhemem::platform::bind {
 
 template <typename Number>
 Key number(Number& field, double min, double max) {
-  using Held = std::conditional_t<std::is_integral_v<Number>, int64_t, double>;
+  using Stored = std::conditional_t<std::is_integral_v<Number>, int64_t, double>;
   Key key;
-  key.value = static_cast<Held>(field);
-  key.set = [&field](const Value& value) { field = static_cast<Number>(std::get<Held>(value)); };
+  key.value = static_cast<Stored>(field);
+  key.set = [&field](const Value& value) { field = static_cast<Number>(std::get<Stored>(value)); };
   key.min = min;
   key.max = max;
   return key;

@@ -65,9 +65,9 @@ class Resources {
     if (window > 0) add_in_banks("activation_window", window, isa::banks_per_pseudo_channel);
   }
 
-  void add_between_banks(std::string_view name, const std::vector<MachineTraffic::Held>& each,
+  void add_between_banks(std::string_view name, const std::vector<MachineTraffic::BusyCycles>& each,
                          uint32_t count) {
-    const MachineTraffic::Held& most = busiest(each);
+    const MachineTraffic::BusyCycles& most = busiest(each);
     const isa::Route route = isa::links[std::ranges::max_element(most) - most.begin()].route;
     const std::string_view pace = paced_by_port(hardware_.links, hardware_.clock_mhz, route)
                                       ? port_resource

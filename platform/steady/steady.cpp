@@ -33,7 +33,7 @@ class Runs {
         progress_(progress),
         driver_(machine.host(), false),
         stream_(mapping, sample.pipelines, sample.worth) {
-    // Lists cannot be cut short. A pipeline that streams waits for all after each beat.
+    // Lists cannot be cut short. A pipeline that streams waits for all after each pulse.
     if (!scenario.replay && !mapping.arrangement().streams()) lead_ = 4 * stream_.lag();
     if (scenario.replay) driver_.store(stream_, mapping.plan());
   }
@@ -138,7 +138,7 @@ double posts(const Scenario& scenario, const mapper::Arrangement& a, const Machi
   if (!scenario.replay)
     return static_cast<double>(all_bbops(counters) + traffic.moves_between_channels);
   uint64_t count = 0;
-  // One for each channel that has a list, and the waits between beats.
+  // One for each channel that has a list, and the waits between pulses.
   for (const isa::OpcodeInfo& row : isa::opcodes) {
     if (is_synchronisation(row.op)) count += counters.bbops.at(std::string(row.name));
   }

@@ -11,7 +11,7 @@ MachineTraffic::MachineTraffic(const hbm::Config& hardware, const mapper::Plan& 
                                const mapper::Transfers& transfers)
     : ports(size_t{2} * plan.geometry.banks()) {
   const interconnect::LinkTiming timing = hbm::link_timing(hardware);
-  links.fill(std::vector<Held>(size_t{plan.geometry.channels()} * isa::link_numbers));
+  links.fill(std::vector<BusyCycles>(size_t{plan.geometry.channels()} * isa::link_numbers));
   isa::Bbop move{.op = isa::Opcode::multicast, .log_n = plan.shape.field()};
   const uint64_t packet_bytes = interconnect::packet_bytes(move);
   for (uint32_t pipeline = 0; pipeline < plan.arrangement.pipelines; ++pipeline) {
@@ -37,17 +37,17 @@ MachineTraffic::MachineTraffic(const hbm::Config& hardware, const mapper::Plan& 
   }
 }
 
-uint64_t total(const MachineTraffic::Held& held) {
+uint64_t total(const MachineTraffic::BusyCycles& held) {
   return std::accumulate(held.begin(), held.end(), uint64_t{0});
 }
 
-uint64_t total(const std::vector<MachineTraffic::Held>& all) {
+uint64_t total(const std::vector<MachineTraffic::BusyCycles>& all) {
   uint64_t sum = 0;
-  for (const MachineTraffic::Held& held : all) sum += total(held);
+  for (const MachineTraffic::BusyCycles& held : all) sum += total(held);
   return sum;
 }
 
-const MachineTraffic::Held& busiest(const std::vector<MachineTraffic::Held>& all) {
+const MachineTraffic::BusyCycles& busiest(const std::vector<MachineTraffic::BusyCycles>& all) {
   return *std::ranges::max_element(all, {}, [](const auto& held) { return total(held); });
 }
 

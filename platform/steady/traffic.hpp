@@ -16,18 +16,18 @@ struct MachineTraffic {
                  const mapper::Transfers& transfers);
 
   // The cycles for which packets hold something, by their route.
-  using Held = isa::ByRoute<uint64_t>;
+  using BusyCycles = isa::ByRoute<uint64_t>;
 
   isa::ByRoute<uint64_t> bits{};
-  Held cycles{};  // of all packets, each counted once
+  BusyCycles cycles{};  // of all packets, each counted once
   uint64_t moves_between_channels = 0;
-  std::vector<Held> ports;  // two for each bank; the second is the way in of a duplex port
-  isa::ByRoute<std::vector<Held>> links;  // by kind: every number of every channel
+  std::vector<BusyCycles> ports;  // two for each bank; the second is the way in of a duplex port
+  isa::ByRoute<std::vector<BusyCycles>> links;  // by kind: every number of every channel
 };
 
-uint64_t total(const MachineTraffic::Held& held);
-uint64_t total(const std::vector<MachineTraffic::Held>& all);
+uint64_t total(const MachineTraffic::BusyCycles& held);
+uint64_t total(const std::vector<MachineTraffic::BusyCycles>& all);
 // The one that is held longest. There must be one.
-const MachineTraffic::Held& busiest(const std::vector<MachineTraffic::Held>& all);
+const MachineTraffic::BusyCycles& busiest(const std::vector<MachineTraffic::BusyCycles>& all);
 
 }  // namespace fhemem::platform

@@ -97,7 +97,7 @@ std::string rate_cause(const hbm::Config& hardware, const isa::LinkInfo& link) {
   const double rate = gb_s(hardware.links, link.route);
   const double port = port_gb_s(hardware.links, hardware.clock_mhz);
   const double io = gb_s(hardware.links, isa::Route::channel_io);
-  const interconnect::Caps capped_by =
+  const interconnect::SlowerParts capped_by =
       interconnect::caps(hardware.links, hardware.clock_mhz, link, rate);
   std::string caps;
   if (capped_by.port) {

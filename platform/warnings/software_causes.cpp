@@ -135,7 +135,7 @@ std::string mapping_cause(const Change& change) {
     return fmt::format("a bank has room for only {}", plan.grid.slots());
   }
   if (key == "mapping.batch" && a.streams()) {
-    return "this pipeline takes in one input for each beat, however many there are";
+    return "this pipeline takes in one input for each pulse, however many there are";
   }
   if (key == "mapping.base_conversion" && a.unit_banks == 1) {
     return "a unit has one bank, so no conversion crosses banks";

@@ -54,7 +54,8 @@ void add_links(const hbm::Config& hardware, Changes& changes) {
     const bool has_area = link.route != isa::Route::stack_link;  // those lie outside the stacks
     changes.add(what, keys, has_area);
     const double twice = 2 * gb_s(rates, link.route);
-    const interconnect::Caps capped_by = interconnect::caps(rates, hardware.clock_mhz, link, twice);
+    const interconnect::SlowerParts capped_by =
+        interconnect::caps(rates, hardware.clock_mhz, link, twice);
     if (capped_by.channel_io) {
       keys.push_back(platform::rate_key(io));
       what += ", " + std::string(io.name);

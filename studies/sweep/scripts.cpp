@@ -28,7 +28,7 @@ std::string shell_quote(std::string_view text) {
   return quoted + '\'';
 }
 
-std::string command_list(const Jobs& jobs) {
+std::string command_list(const ClusterJobs& jobs) {
   std::string text;
   for (const std::string& id : jobs.ids) {
     text += fmt::format("{} sweep-point {} --point {} --threads {}\n", word(jobs.program),
@@ -39,7 +39,7 @@ std::string command_list(const Jobs& jobs) {
 
 // No path goes in an #SBATCH line, which has quoting and % patterns of its own. The ids are in the
 // script, of which Slurm keeps a copy, so a queued array is not upset by a new plan.
-std::string slurm_script(const Jobs& jobs) {
+std::string slurm_script(const ClusterJobs& jobs) {
   const size_t tasks = std::clamp<size_t>(jobs.ids.size(), 1, max_tasks);
   std::string ids;
   for (const std::string& id : jobs.ids) ids += "  " + id + '\n';

@@ -11,7 +11,7 @@ namespace fhemem::sweep {
 // As one word of a POSIX shell.
 std::string shell_quote(std::string_view text);
 
-struct Jobs {
+struct ClusterJobs {
   std::filesystem::path program;  // both are absolute
   std::filesystem::path folder;
   std::vector<std::string> ids;
@@ -20,9 +20,9 @@ struct Jobs {
 };
 
 // A shell command a line, for GNU Parallel.
-std::string command_list(const Jobs& jobs);
+std::string command_list(const ClusterJobs& jobs);
 
 // A job array, for sbatch.
-std::string slurm_script(const Jobs& jobs);
+std::string slurm_script(const ClusterJobs& jobs);
 
 }  // namespace fhemem::sweep

@@ -52,11 +52,11 @@ std::vector<Result> lay_out(const std::vector<Point>& points, const Options& opt
     throw InputError(fmt::format("a sweep may have at most {} points", max_points));
   }
   Fingerprinter fingerprinter(build);
-  Jobs jobs{std::filesystem::canonical(options.program),
-            store.folder(),
-            {},
-            options.jobs,
-            std::max(options.threads, 1U)};
+  ClusterJobs jobs{std::filesystem::canonical(options.program),
+                   store.folder(),
+                   {},
+                   options.jobs,
+                   std::max(options.threads, 1U)};
   std::vector<Result> results;
   std::map<std::string, std::string> files;  // points with the same settings share one
   for (const Point& point : points) {

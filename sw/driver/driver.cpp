@@ -135,11 +135,11 @@ void Driver::replay(uint64_t batches) {
 }
 
 mapper::BatchUsage Driver::run(mapper::Batch& batch, const Progress& progress,
-                               const std::function<void()>& after_beat) {
+                               const std::function<void()>& after_pulse) {
   const auto post_all = [this](std::span<const isa::Bbop> bbops) { post(bbops); };
   const auto barrier = [&] {
     finish();
-    if (after_beat) after_beat();
+    if (after_pulse) after_pulse();
   };
   mapper::BatchUsage usage = batch.emit({post_all, barrier, progress});
   finish();

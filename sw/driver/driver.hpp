@@ -46,9 +46,9 @@ class Driver {
   void read(const mapper::Mapping& mapping, mapper::PlacedLimb limb, Form form,
             std::span<uint64_t> words, Stripe stripe = {});
 
-  // Streams the bbops of a batch and waits for them. `after_beat` follows each of its barriers.
+  // Streams the bbops of a batch and waits for them. `after_pulse` follows each of its barriers.
   mapper::BatchUsage run(mapper::Batch& batch, const Progress& progress = {},
-                         const std::function<void()>& after_beat = {});
+                         const std::function<void()>& after_pulse = {});
 
   // The same in two steps, for a mapping from map_beside_lists().
   mapper::BatchUsage store(mapper::Batch& batch) { return lists_.store(batch, host_); }

@@ -4,7 +4,7 @@
 #include <map>
 #include <optional>
 
-#include "fhemem/sw/mapper/flow/rehearsal.hpp"
+#include "fhemem/sw/mapper/flow/dry_run.hpp"
 #include "fhemem/sw/mapper/lowering/lower.hpp"
 #include "fhemem/sw/mapper/sort_by.hpp"
 #include "fhemem/sw/mapper/strategies/strategy.hpp"
@@ -16,7 +16,7 @@ namespace {
 // simpler than one whose inputs flow, and needs that much less. Where commands contend, the
 // estimates are sums of their cycles, and any gain counts.
 constexpr double least_gain = 1.03;
-// The most by which an estimate is taken to be too long: before any rehearsal, and after that of
+// The most by which an estimate is taken to be too long: before any dry run, and after that of
 // each stage of a short program.
 constexpr double roughness = 3;
 constexpr double stage_roughness = 1.4;
@@ -86,8 +86,9 @@ Plan fastest(std::vector<LimbProgram> lowerings, const isa::Geometry& geometry,
       problems.push_back(Problem(programs[i], problems.back()));
   }
   Proposals all = all_proposals(problems, programs.size());
-  // The stages of those whose inputs flow have been rehearsed already, so they come first. A good
-  // one spares the others their rehearsal, as do single inputs for the batches, which take longest.
+  // The stages of those whose inputs flow have had their dry runs already, so they come first. A
+  // good one spares the others their dry run, as do single inputs for the batches, which take
+  // longest.
   sort_by(all, [](const auto& entry) {
     const Arrangement& a = entry.second;
     return std::pair(a.flows ? a.estimated_interval_cycles : HUGE_VAL, a.batch > 1);
@@ -108,7 +109,7 @@ Plan fastest(std::vector<LimbProgram> lowerings, const isa::Geometry& geometry,
     Plan plan(problems[problem], std::move(arrangement));
     Arrangement& a = plan.arrangement;
     if (all.size() > 1) {
-      const Pace pace = rehearsed_pace(plan);
+      const Pace pace = dry_run_pace(plan);
       a.estimated_interval_cycles = pace.interval;
       if (lone) posting = pace.least_posting;
     }

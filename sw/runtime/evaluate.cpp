@@ -10,21 +10,21 @@ using Step = Observer::Step;
 
 class Evaluation {
  public:
-  Evaluation(const Compiled& compiled, driver::HostInterface& host, Owner* owner,
+  Evaluation(const Compiled& compiled, driver::HostInterface& host, WorkloadClient* client,
              Observer& observer, Delivery delivery)
       : compiled_(compiled),
         delivery_(delivery),
-        owner_(owner),
+        client_(client),
         observer_(observer),
-        count_(owner != nullptr ? owner->dataset().count : 1),
-        driver_(host, owner != nullptr),
+        count_(client != nullptr ? client->dataset().count : 1),
+        driver_(host, client != nullptr),
         runner_(driver_, compiled.program(), compiled.mapping) {}
 
   Evaluated run() {
-    if (owner_ != nullptr) result_.check = owner_->blank_check();
-    if (owner_ == nullptr) result_.check.tolerance = compiled_.workload->tolerance();
+    if (client_ != nullptr) result_.check = client_->blank_check();
+    if (client_ == nullptr) result_.check.tolerance = compiled_.workload->tolerance();
     observer_.step(Step::constants, [&] {
-      runner_.load_constants(owner_ != nullptr ? &owner_->client() : nullptr,
+      runner_.load_constants(client_ != nullptr ? &client_->keys() : nullptr,
                              [&](uint64_t done, uint64_t all) { observer_.progress(done, all); });
     });
     first_input();
@@ -35,7 +35,7 @@ class Evaluation {
  private:
   void first_input() {
     mapper::Batch batch(compiled_.mapping);
-    const Ciphertexts inputs = owner_ != nullptr ? owner_->encrypt(0) : Ciphertexts{};
+    const Ciphertexts inputs = client_ != nullptr ? client_->encrypt(0) : Ciphertexts{};
     observer_.step(Step::input, [&] { runner_.write_inputs(batch, {}, inputs); });
     if (delivery_.replay)
       observer_.step(Step::lists, [&] { result_.alone = driver_.store(batch); });
@@ -45,7 +45,7 @@ class Evaluation {
     });
     Ciphertexts outputs;
     observer_.step(Step::output, [&] { outputs = runner_.read_outputs(batch, {}); });
-    if (owner_ != nullptr) owner_->decrypt(outputs, result_.check);
+    if (client_ != nullptr) client_->decrypt(outputs, result_.check);
   }
 
   // Runs one batch in each of several pipelines, from input `first` on. Returns how many it took.
@@ -61,7 +61,7 @@ class Evaluation {
     for (uint32_t input = 0; input < inputs; ++input) {
       Ciphertexts row;
       for (uint32_t pipeline = 0; pipeline < pipelines; ++pipeline) {
-        std::ranges::move(owner_->encrypt(first + size_t{input} * pipelines + pipeline),
+        std::ranges::move(client_->encrypt(first + size_t{input} * pipelines + pipeline),
                           std::back_inserter(row));
       }
       runner_.write_inputs(batch, {all, input}, row);
@@ -76,7 +76,7 @@ class Evaluation {
     for (uint32_t input = 0; input < inputs; ++input) {
       const Ciphertexts row = runner_.read_outputs(batch, {all, input});
       for (uint32_t pipeline = 0; pipeline < pipelines; ++pipeline) {
-        owner_->decrypt(std::span(row).subspan(pipeline * ports, ports), result_.check);
+        client_->decrypt(std::span(row).subspan(pipeline * ports, ports), result_.check);
       }
     }
     return seats;
@@ -90,7 +90,7 @@ class Evaluation {
 
   const Compiled& compiled_;
   Delivery delivery_;
-  Owner* owner_;
+  WorkloadClient* client_;
   Observer& observer_;
   size_t count_;
   driver::Driver driver_;
@@ -100,9 +100,9 @@ class Evaluation {
 
 }  // namespace
 
-Evaluated evaluate(const Compiled& compiled, driver::HostInterface& host, Owner* owner,
+Evaluated evaluate(const Compiled& compiled, driver::HostInterface& host, WorkloadClient* client,
                    Observer& observer, Delivery delivery) {
-  return Evaluation(compiled, host, owner, observer, delivery).run();
+  return Evaluation(compiled, host, client, observer, delivery).run();
 }
 
 }  // namespace fhemem::runtime

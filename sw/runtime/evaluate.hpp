@@ -2,7 +2,7 @@
 
 #include "fhemem/sw/driver/driver.hpp"
 #include "fhemem/sw/runtime/compiled.hpp"
-#include "fhemem/sw/runtime/owner.hpp"
+#include "fhemem/sw/runtime/workload_client.hpp"
 
 // The one path from keys to checked results, for the command line and the installed library.
 namespace fhemem::runtime {
@@ -30,9 +30,9 @@ struct Evaluated {
   Check check;
 };
 
-// Takes the first input through alone, and then the owner's other inputs in batches.
-// Without an owner there is no data, and one input.
-Evaluated evaluate(const Compiled& compiled, driver::HostInterface& host, Owner* owner,
+// Takes the first input through alone, and then the client's other inputs in batches.
+// Without a client there is no data, and one input.
+Evaluated evaluate(const Compiled& compiled, driver::HostInterface& host, WorkloadClient* client,
                    Observer& observer, Delivery delivery);
 
 }  // namespace fhemem::runtime

@@ -46,8 +46,8 @@ struct Job::Parts {
 
   Result pass(const Compiled& program, driver::HostInterface& host, bool replay,
               Observer&& observer) const {
-    Owner owner(*program.workload, settings.seed, settings.threads);
-    const Check check = evaluate(program, host, &owner, observer, {.replay = replay}).check;
+    WorkloadClient client(*program.workload, settings.seed, settings.threads);
+    const Check check = evaluate(program, host, &client, observer, {.replay = replay}).check;
     const Outcome& outcome = check.outcomes.front();
     return {!check.failed(),       outcome.decrypted, outcome.expected,
             check.max_abs_error(), check.tolerance,   check.digest};

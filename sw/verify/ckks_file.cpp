@@ -38,7 +38,7 @@ ckks::Parameters read_parameters(const Node& root) {
   try {
     return {log_n, q, {all.back()}, static_cast<int>(q.size()), scale};
   } catch (const InputError& error) {
-    throw Impossible(root["scale"], error.what());
+    throw InconsistentData(root["scale"], error.what());
   }
 }
 

@@ -26,7 +26,7 @@ std::vector<int8_t> read_secret(const Node& node) {
   for (const Node& element : node.elements()) {
     const int64_t value = element.integer();
     if (value < -1 || value > 1) {
-      throw Impossible(element, fmt::format("is {}, but it must be -1, 0 or 1", value));
+      throw InconsistentData(element, fmt::format("is {}, but it must be -1, 0 or 1", value));
     }
     secret.push_back(static_cast<int8_t>(value));
   }
@@ -62,7 +62,7 @@ SecretChecks::SecretChecks(const Node& root, const ckks::Parameters& parameters)
   }
   const uint32_t g = read_galois_element(root["slot_generator"], parameters.log_n());
   if (g % 8 != 3 && g % 8 != 5) {
-    throw Impossible(root["slot_generator"], fmt::format("{} does not reach every slot", g));
+    throw InconsistentData(root["slot_generator"], fmt::format("{} does not reach every slot", g));
   }
   for (size_t j = 0, power = 1; j < parameters.slots(); ++j, power = power * g % order) {
     places_.push_back(by_exponent[power]);

@@ -15,18 +15,18 @@ using driver::Form;
 using mapper::Limbs;
 using mapper::Poly;
 
-// The whole job as one step: it transforms the inputs, runs the body, and if asked transforms the
-// results back. It leaves the number of limbs of each result in `sizes`.
+// The whole computation as one step: it transforms the inputs, runs the body, and if asked
+// transforms the results back. It leaves the number of limbs of each result in `sizes`.
 class JobPass final : public mapper::Pass {
  public:
-  JobPass(const Job& job, Form results, std::vector<size_t>& sizes, mapper::LimbMachine& machine,
-          const mapper::LimbSource& source)
-      : job_(job),
+  JobPass(const Computation& computation, Form results, std::vector<size_t>& sizes,
+          mapper::LimbMachine& machine, const mapper::LimbSource& source)
+      : job_(computation),
         results_(results),
         sizes_(sizes),
-        tables_(job.basis),
+        tables_(computation.basis),
         evaluator_(machine, tables_) {
-    for (const ckks::Polynomial& input : job.inputs) {
+    for (const ckks::Polynomial& input : computation.inputs) {
       Poly& poly = polys_.emplace_back();
       while (poly.size() < input.size())
         poly.push_back(source(static_cast<mapper::Prime>(poly.size()), 0));
@@ -49,7 +49,7 @@ class JobPass final : public mapper::Pass {
   }
 
  private:
-  const Job& job_;
+  const Computation& job_;
   Form results_;
   std::vector<size_t>& sizes_;
   mapper::RnsTables tables_;
@@ -57,24 +57,26 @@ class JobPass final : public mapper::Pass {
   std::vector<Poly> polys_;
 };
 
-mapper::LimbProgram limb_program(const Job& job, Form results, std::vector<size_t>& sizes) {
+mapper::LimbProgram limb_program(const Computation& computation, Form results,
+                                 std::vector<size_t>& sizes) {
   mapper::LimbProgram program;
-  program.log_n = job.log_n;
-  program.moduli = job.basis.moduli;
-  program.q_count = static_cast<uint32_t>(job.basis.q_count);
+  program.log_n = computation.log_n;
+  program.moduli = computation.basis.moduli;
+  program.q_count = static_cast<uint32_t>(computation.basis.q_count);
   mapper::Step& step = program.steps.emplace_back();
-  for (const ckks::Polynomial& input : job.inputs)
+  for (const ckks::Polynomial& input : computation.inputs)
     step.live.limbs += static_cast<uint32_t>(input.size());
-  step.scratch =
-      static_cast<uint32_t>(program.moduli.size() * (2 * job.inputs.size() + job.key.size() + 2));
-  if (!job.key.empty()) {
+  step.scratch = static_cast<uint32_t>(
+      program.moduli.size() * (2 * computation.inputs.size() + computation.key.size() + 2));
+  if (!computation.key.empty()) {
     step.constant = 0;
-    program.constants.push_back(
-        key_limbs(job.basis, whole_key(job.basis), static_cast<int>(job.key.size() / 2)));
+    program.constants.push_back(key_limbs(computation.basis, whole_key(computation.basis),
+                                          static_cast<int>(computation.key.size() / 2)));
   }
-  program.start = [&job, results, &sizes](mapper::LimbMachine& machine, uint32_t /*first_step*/,
-                                          const mapper::LimbSource& source) {
-    return std::make_unique<JobPass>(job, results, sizes, machine, source);
+  program.start = [&computation, results, &sizes](mapper::LimbMachine& machine,
+                                                  uint32_t /*first_step*/,
+                                                  const mapper::LimbSource& source) {
+    return std::make_unique<JobPass>(computation, results, sizes, machine, source);
   };
   return program;
 }
@@ -91,12 +93,13 @@ std::vector<Poly> rescale(mapper::Evaluator& evaluator, std::vector<Poly> parts)
   return parts;
 }
 
-Polynomials Session::compute(const Job& job, Form results) {
+Polynomials Session::compute(const Computation& computation, Form results) {
   std::vector<size_t> sizes;
   mapper::Options options = options_;
   options.strategy = "load-save";
   options.pipelines = options.batch = 1;
-  const mapper::Mapping mapping({limb_program(job, results, sizes)}, driver_.geometry(), options);
+  const mapper::Mapping mapping({limb_program(computation, results, sizes)}, driver_.geometry(),
+                                options);
   const auto write = [&](const Polynomials& polynomials, Form form, const auto& places) {
     auto place = places.begin();
     for (const ckks::Polynomial& polynomial : polynomials) {
@@ -104,12 +107,12 @@ Polynomials Session::compute(const Job& job, Form results) {
     }
   };
   driver_.load_tables(mapping);
-  if (!job.key.empty()) {
+  if (!computation.key.empty()) {
     for (const auto& copy : mapping.plan().homes.constants[0])
-      write(job.key, Form::evaluations, copy.limbs);
+      write(computation.key, Form::evaluations, copy.limbs);
   }
   mapper::Batch batch(mapping);
-  write(job.inputs, Form::coefficients, batch.inputs(0));
+  write(computation.inputs, Form::coefficients, batch.inputs(0));
   driver_.run(batch);
 
   Polynomials outputs;
@@ -158,7 +161,7 @@ void Session::refuse_other_data(const Node& object, const std::vector<std::strin
 void Session::attempt(const std::function<void()>& checks) {
   try {
     checks();
-  } catch (const Impossible& impossible) {
+  } catch (const InconsistentData& impossible) {
     report({impossible.path, false, impossible.what()});
   }
 }
@@ -172,8 +175,8 @@ int read_log_n(const Node& object, const Node& coefficients) {
   }
   const uint64_t stated = object["N"].natural();
   if (stated != n) {
-    throw Impossible(object["N"],
-                     fmt::format("is {}, but {} has {} elements", stated, coefficients.path(), n));
+    throw InconsistentData(
+        object["N"], fmt::format("is {}, but {} has {} elements", stated, coefficients.path(), n));
   }
   return log_n;
 }
@@ -181,8 +184,8 @@ int read_log_n(const Node& object, const Node& coefficients) {
 uint64_t read_prime(const Node& node, int log_n) {
   const uint64_t q = node.natural();
   if (!arith::is_ntt_prime(q, log_n)) {
-    throw Impossible(node,
-                     fmt::format("{} is not a prime of at most 61 bits that is 1 modulo 2N", q));
+    throw InconsistentData(
+        node, fmt::format("{} is not a prime of at most 61 bits that is 1 modulo 2N", q));
   }
   return q;
 }
@@ -200,7 +203,7 @@ void require_distinct(const Node& array, std::vector<uint64_t> primes) {
   std::ranges::sort(primes);
   const auto twice = std::ranges::adjacent_find(primes);
   if (twice != primes.end()) {
-    throw Impossible(array, fmt::format("the prime {} occurs twice", *twice));
+    throw InconsistentData(array, fmt::format("the prime {} occurs twice", *twice));
   }
 }
 
@@ -211,8 +214,8 @@ ckks::Polynomial read_polynomial(const Node& node, std::span<const uint64_t> pri
     const ckks::Limb& words = polynomial.emplace_back(limb.naturals(size_t{1} << log_n));
     const auto large = std::ranges::find_if(words, [&](uint64_t word) { return word >= q; });
     if (large != words.end()) {
-      throw Impossible(limb, fmt::format("element {} is {}, which is not below the prime {}",
-                                         large - words.begin(), *large, q));
+      throw InconsistentData(limb, fmt::format("element {} is {}, which is not below the prime {}",
+                                               large - words.begin(), *large, q));
     }
   }
   return polynomial;
@@ -220,7 +223,7 @@ ckks::Polynomial read_polynomial(const Node& node, std::span<const uint64_t> pri
 
 uint32_t read_galois_element(const Node& node, int log_n) {
   const uint64_t k = node.natural();
-  if (k % 2 == 0) throw Impossible(node, fmt::format("is {}, but it must be odd", k));
+  if (k % 2 == 0) throw InconsistentData(node, fmt::format("is {}, but it must be odd", k));
   return static_cast<uint32_t>(k % (uint64_t{2} << log_n));
 }
 

@@ -17,8 +17,8 @@ namespace fhemem::verify {
 using Polynomials = std::vector<ckks::Polynomial>;
 
 // Data that is well formed but cannot be right, so that nothing can be computed from it.
-struct Impossible : std::runtime_error {
-  Impossible(const Node& node, const std::string& cause)
+struct InconsistentData : std::runtime_error {
+  InconsistentData(const Node& node, const std::string& cause)
       : runtime_error(cause), path(node.path()) {}
 
   std::string path;
@@ -29,7 +29,7 @@ using Body =
     std::function<std::vector<mapper::Poly>(mapper::Evaluator&, std::vector<mapper::Poly>)>;
 
 // Work for the memory. Limb i of each input is modulo prime i.
-struct Job {
+struct Computation {
   int log_n = 0;
   mapper::Basis basis;
   Polynomials inputs;
@@ -37,7 +37,7 @@ struct Job {
   Polynomials key{};  // in evaluation form, by digit and part; see whole_key()
 };
 
-// A job's key: for every level, with all the special primes.
+// A computation's key: for every level, with all the special primes.
 mapper::KeyRef whole_key(const mapper::Basis& basis);
 
 class Session {
@@ -45,8 +45,9 @@ class Session {
   Session(driver::Driver& driver, const mapper::Options& options)
       : driver_(driver), options_(options) {}
 
-  // The results of the job's body, from the memory.
-  Polynomials compute(const Job& job, driver::Form results = driver::Form::coefficients);
+  // The results of the computation's body, from the memory.
+  Polynomials compute(const Computation& computation,
+                      driver::Form results = driver::Form::coefficients);
 
   void report(Check check) { checks_.push_back(std::move(check)); }
   // Compares with a polynomial of the file, or with an array of them if there are several.
@@ -54,7 +55,7 @@ class Session {
   // An answer that nothing checks must not look as if it had passed.
   void refuse_other_data(const Node& object, const std::vector<std::string_view>& known);
 
-  // Runs `checks`, and reports an Impossible that ends them.
+  // Runs `checks`, and reports an InconsistentData that ends them.
   void attempt(const std::function<void()>& checks);
 
   std::vector<Check> take_checks() { return std::move(checks_); }

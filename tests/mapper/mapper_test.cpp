@@ -7,7 +7,7 @@
 #include "fhemem/sw/mapper/conversion/schedule.hpp"
 #include "fhemem/sw/trace/tracer.hpp"
 #include "interpreter.hpp"
-#include "jobs.hpp"
+#include "programs.hpp"
 
 namespace fhemem::test {
 namespace {
@@ -42,44 +42,46 @@ TEST(Mapper, RandomProgramsDecryptAndGiveTheSameBitsEverywhere) {
   uint64_t seed = 0;
   for (const auto& [log_n, dnum] : {std::pair{7, 1}, {7, 7}, {8, 2}, {9, 3}, {10, 4}}) {
     SCOPED_TRACE(testing::Message() << "log_n " << log_n << ", dnum " << dnum);
-    Job job(random_program(chain(log_n, 7, dnum), seed += 5, 24));
-    const std::vector<Ciphertext> outputs = job.run();
-    EXPECT_LT(job.error(outputs), 1e-6);
+    EncryptedProgram encrypted(random_program(chain(log_n, 7, dnum), seed += 5, 24));
+    const std::vector<Ciphertext> outputs = encrypted.run();
+    EXPECT_LT(encrypted.error(outputs), 1e-6);
     for (const auto& [geometry, options] : others) {
-      EXPECT_TRUE(same_bits(job.run(geometry, options), outputs)) << options.banks << " banks";
+      EXPECT_TRUE(same_bits(encrypted.run(geometry, options), outputs))
+          << options.banks << " banks";
     }
   }
 }
 
 TEST(Mapper, LimbsMaySpanSubarrays) {
-  Job job(random_program(chain(13, 3, 2), 3, 12));
-  const std::vector<Ciphertext> outputs = job.run({1, 1, 8, 4096});
-  EXPECT_LT(job.error(outputs), 1e-6);
-  EXPECT_TRUE(same_bits(job.run({1, 1, 1, 4096}), outputs));
+  EncryptedProgram encrypted(random_program(chain(13, 3, 2), 3, 12));
+  const std::vector<Ciphertext> outputs = encrypted.run({1, 1, 8, 4096});
+  EXPECT_LT(encrypted.error(outputs), 1e-6);
+  EXPECT_TRUE(same_bits(encrypted.run({1, 1, 1, 4096}), outputs));
 }
 
 TEST(Mapper, AUnitMaySpanChannelsAndStacks) {
-  Job job(product(chain(7, 30, 5)));
-  const std::vector<Ciphertext> outputs = job.run();
-  EXPECT_LT(job.error(outputs), 1e-8);
+  EncryptedProgram encrypted(product(chain(7, 30, 5)));
+  const std::vector<Ciphertext> outputs = encrypted.run();
+  EXPECT_LT(encrypted.error(outputs), 1e-8);
   for (const char* way : {"reduce", "gather"}) {
-    EXPECT_TRUE(same_bits(job.run({2, 2}, {.banks = 34, .base_conversion = way}), outputs));
+    EXPECT_TRUE(same_bits(encrypted.run({2, 2}, {.banks = 34, .base_conversion = way}), outputs));
   }
 }
 
 TEST(Mapper, ConstantsAndCiphertextsGoToTheDataMemoryWhenTheUnitIsFull) {
-  Job job(random_program(chain(7, 5, 3), 1, 24));
-  const std::vector<Ciphertext> outputs = job.run();
-  EXPECT_EQ(job.arrangement.data_limbs, 0);
+  EncryptedProgram encrypted(random_program(chain(7, 5, 3), 1, 24));
+  const std::vector<Ciphertext> outputs = encrypted.run();
+  EXPECT_EQ(encrypted.arrangement.data_limbs, 0);
   // The 7 primes leave the first of 4 banks with 2 slots of tables, and a bbop may need 4.
-  ASSERT_EQ(job.program.parameters.prime_count(), 7);
+  ASSERT_EQ(encrypted.program.parameters.prime_count(), 7);
   for (const uint32_t limbs : {6U, 7U, 13U, 24U}) {
-    EXPECT_TRUE(same_bits(job.run({}, {.banks = 4, .limbs_per_bank = limbs, .units = 1}), outputs))
+    EXPECT_TRUE(
+        same_bits(encrypted.run({}, {.banks = 4, .limbs_per_bank = limbs, .units = 1}), outputs))
         << limbs;
-    EXPECT_GT(job.arrangement.data_limbs, 0);
-    EXPECT_GT(job.usage.spilled_limbs, 0);
+    EXPECT_GT(encrypted.arrangement.data_limbs, 0);
+    EXPECT_GT(encrypted.usage.spilled_limbs, 0);
   }
-  EXPECT_THAT([&] { job.run({}, {.banks = 4, .limbs_per_bank = 5}); },
+  EXPECT_THAT([&] { encrypted.run({}, {.banks = 4, .limbs_per_bank = 5}); },
               ThrowsMessage<InputError>(HasSubstr("needs room for 6 limbs")));
 }
 
@@ -152,8 +154,8 @@ TEST(Lowering, AFusedRescaleGivesTheBitsOfASeparateOneWithFewerTransforms) {
     });
     return count;
   };
-  Job fused(program(false));
-  Job separate(program(true));
+  EncryptedProgram fused(program(false));
+  EncryptedProgram separate(program(true));
   EXPECT_EQ(fused.run()[0].parts, separate.run()[0].parts);
   // With 2 digits and 6 + 3 primes, ModUp takes 2 * 9 and so does ModDown. A rescale adds 2 * 6.
   ASSERT_EQ(fused.program.parameters.prime_count(), 9);
@@ -169,8 +171,8 @@ TEST(Lowering, KeySwitchingHasNoBias) {
     ckks::Settings settings{.log_n = 13, .dnum = dnum, .q_bits = std::vector(6, 60)};
     Tracer tracer{Parameters(settings)};
     tracer.output(rotate(tracer.input("x"), 1), "y");
-    Job job(tracer.finish());
-    EXPECT_LT(job.error(job.run()), 8192 * 16 / 0x1p40) << "dnum " << dnum;
+    EncryptedProgram encrypted(tracer.finish());
+    EXPECT_LT(encrypted.error(encrypted.run()), 8192 * 16 / 0x1p40) << "dnum " << dnum;
   }
 }
 
@@ -181,15 +183,15 @@ TEST(Lowering, ModRaiseKeepsTheCentredCoefficientsUnderTheSparseSecret) {
   const Value raised = switch_key(mod_raise(sparse, 4), ckks::KeyKind::from_sparse);
   tracer.output(drop(raised, 0), "low");
   tracer.output(raised, "high");
-  Job job(tracer.finish());
-  const std::vector<Ciphertext> outputs = job.run();
+  EncryptedProgram encrypted(tracer.finish());
+  const std::vector<Ciphertext> outputs = encrypted.run();
 
-  const Slots low = job.client.decrypt(outputs[0]);
-  for (size_t j = 0; j < low.size(); ++j) EXPECT_LT(std::abs(low[j] - job.slots[0][j]), 1e-7);
+  const Slots low = encrypted.client.decrypt(outputs[0]);
+  for (size_t j = 0; j < low.size(); ++j) EXPECT_LT(std::abs(low[j] - encrypted.slots[0][j]), 1e-7);
   // The message gains q0 * I, where a coefficient of I is a sum of 33 terms uniform in (-1/2, 1/2).
   // So a slot of I has a mean square of N * 33 / 12.
   double square = 0;
-  for (const auto& slot : job.client.decrypt(outputs[1])) {
+  for (const auto& slot : encrypted.client.decrypt(outputs[1])) {
     square += std::norm(slot * 0x1p40 / static_cast<double>(parameters.q()[0]));
   }
   EXPECT_NEAR(square / 128 / (256 * 33.0 / 12), 1, 0.4);
@@ -241,22 +243,22 @@ TEST(Schedule, TrafficIsThatOfTheBusiestLink) {
 }
 
 TEST(Driver, WithoutDataItMakesTheSameAccessesAndComputesNoPlaintext) {
-  Job job(random_program(chain(7, 4, 2), 2, 16));
+  EncryptedProgram encrypted(random_program(chain(7, 4, 2), 2, 16));
   const auto accesses = [&](bool data) {
-    const mapper::Mapping mapping = mapper::map(job.program, {}, {.limbs_per_bank = 24});
+    const mapper::Mapping mapping = mapper::map(encrypted.program, {}, {.limbs_per_bank = 24});
     Interpreter memory({}, data);
     driver::Driver driver(memory, data);
-    driver::Runner runner(driver, job.program, mapping);
-    runner.load_constants(data ? &job.client : nullptr);
+    driver::Runner runner(driver, encrypted.program, mapping);
+    runner.load_constants(data ? &encrypted.client : nullptr);
     mapper::Batch batch(mapping);
-    runner.write_inputs(batch, {}, data ? job.inputs : std::vector<Ciphertext>{});
+    runner.write_inputs(batch, {}, data ? encrypted.inputs : std::vector<Ciphertext>{});
     driver.run(batch);
     EXPECT_EQ(runner.read_outputs(batch, {}).empty(), !data);
     return memory.access_hash();
   };
   const uint64_t with_data = accesses(true);
-  ASSERT_FALSE(job.program.plaintexts.empty());
-  for (trace::Generator& generator : job.program.vectors) generator = nullptr;
+  ASSERT_FALSE(encrypted.program.plaintexts.empty());
+  for (trace::Generator& generator : encrypted.program.vectors) generator = nullptr;
   EXPECT_EQ(accesses(false), with_data);
 }
 

@@ -3,10 +3,10 @@
 #include <optional>
 #include <random>
 
-#include "fhemem/sw/mapper/flow/rehearsal.hpp"
+#include "fhemem/sw/mapper/flow/dry_run.hpp"
 #include "fhemem/sw/trace/tracer.hpp"
-#include "jobs.hpp"
 #include "liveness.hpp"
+#include "programs.hpp"
 
 namespace fhemem::test {
 namespace {
@@ -108,7 +108,7 @@ TEST(Pipeline, TheCheckerSeesAnOverlap) {
 }
 
 TEST(Pipeline, TheCheckerSeesAReadOfNothing) {
-  // A steady beat starts from values that nobody has written.
+  // A steady pulse starts from values that nobody has written.
   const trace::Program program = rotations(chain(7, 4, 2), 2);
   const Mapping mapping = mapper::map(program, {}, {.strategy = "naive", .units = 2});
   BatchUsage usage;
@@ -136,12 +136,11 @@ TEST(Pipeline, LoadSaveLoadsEachConstantOnceForABatchAndNaiveForEachInput) {
   EXPECT_EQ(loaded("naive"), 3 * 8 * 24);
 }
 
-TEST(Pipeline, ARehearsalMayStopInTheMiddleOfABeat) {
+TEST(Pipeline, ADryRunMayStopInTheMiddleOfAPulse) {
   const trace::Program program = rotations(chain(7, 4, 2), 1, 12);
   const Mapping mapping = mapper::map(program, {}, {.banks = 4, .strategy = "naive", .units = 4});
   ASSERT_TRUE(mapping.arrangement().streams());
-  const mapper::Rehearsal part(mapping.plan(),
-                               {.full = true, .end_stage = 4, .most_operations = 10});
+  const mapper::DryRun part(mapping.plan(), {.full = true, .end_stage = 4, .most_operations = 10});
   EXPECT_GE(part.operations, 10);
   EXPECT_LT(part.operations, mapping.plan().program.limb_operations());
 }

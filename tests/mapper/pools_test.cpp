@@ -4,10 +4,10 @@
 #include <random>
 
 #include "fhemem/support/error.hpp"
-#include "fhemem/sw/mapper/pools/rota.hpp"
+#include "fhemem/sw/mapper/pools/seating.hpp"
 #include "fhemem/sw/trace/tracer.hpp"
-#include "jobs.hpp"
 #include "liveness.hpp"
+#include "programs.hpp"
 
 namespace fhemem::test {
 namespace {
@@ -118,9 +118,9 @@ TEST(Pools, InputsGoRoundAtThePaceOfTheirNumberOrOfTheSlowestPool) {
   a.stages = {{.first = 0, .end = 1, .pool = 0, .compute_cycles = 30},
               {.first = 1, .end = 2, .pool = 1, .compute_cycles = 10}};
   a.place_pools();
-  EXPECT_NEAR(mapper::Circulation(program, a, 1).interval_cycles, 40, 0.5);
-  EXPECT_NEAR(mapper::Circulation(program, a, 2).interval_cycles, 20, 0.5);
-  const mapper::Circulation crowd(program, a, 8);
+  EXPECT_NEAR(mapper::QueueingModel(program, a, 1).interval_cycles, 40, 0.5);
+  EXPECT_NEAR(mapper::QueueingModel(program, a, 2).interval_cycles, 20, 0.5);
+  const mapper::QueueingModel crowd(program, a, 8);
   EXPECT_NEAR(crowd.interval_cycles, 15, 0.5);
   EXPECT_LE(std::ranges::count_if(crowd.positions, &mapper::Position::seated), 3);
 }

@@ -4,7 +4,7 @@
 #include "fhemem/support/error.hpp"
 #include "fhemem/sw/mapper/lowering/lower.hpp"
 #include "fhemem/sw/trace/tracer.hpp"
-#include "jobs.hpp"
+#include "programs.hpp"
 
 namespace fhemem::test {
 namespace {
@@ -35,10 +35,10 @@ TEST(Techniques, AChainOfRotationsDividesItsFirstPartOnce) {
   Tracer tracer(six_limbs());
   const Value x = tracer.input("x");
   tracer.output(rotate(x - rotate(rotate(x, 1) + x, 1), 1), "y");
-  Job job(tracer.finish());
-  EXPECT_EQ(transforms(job.program, without(&Techniques::late_division)), 3 * (18 + 2 * 9));
-  EXPECT_EQ(transforms(job.program, {}), 3 * (18 + 9) + 9);
-  EXPECT_LT(job.error(job.run()), 1e-8);
+  EncryptedProgram encrypted(tracer.finish());
+  EXPECT_EQ(transforms(encrypted.program, without(&Techniques::late_division)), 3 * (18 + 2 * 9));
+  EXPECT_EQ(transforms(encrypted.program, {}), 3 * (18 + 9) + 9);
+  EXPECT_LT(encrypted.error(encrypted.run()), 1e-8);
 }
 
 TEST(Techniques, ASumOfProductsIsRelinearisedOnce) {
@@ -47,55 +47,59 @@ TEST(Techniques, ASumOfProductsIsRelinearisedOnce) {
   const Value y = tracer.input("y");
   tracer.output(multiply(x, 0.5L, x.scale()) - (x * x - (x * y + y * y)), "unscaled");
   tracer.output(rescale(x * y - y * y + x * x), "z");
-  Job job(tracer.finish());
-  const Program& program = job.program;
+  EncryptedProgram encrypted(tracer.finish());
+  const Program& program = encrypted.program;
   mapper::Options plain = without(&Techniques::late_relinearisation);
   plain.techniques.late_division = false;
   // Each sum saves two key switches, and the second merges its rescale of 2 * 6 with the one left.
   EXPECT_EQ(transforms(program, plain) - transforms(program, {}), 2 * 2 * 36 + 12);
-  EXPECT_LT(job.error(job.run()), 1e-8);
+  EXPECT_LT(encrypted.error(encrypted.run()), 1e-8);
 }
 
 TEST(Techniques, ASwitchAtALowLevelUsesFewerPrimesOfTheSameKey) {
   Tracer tracer(six_limbs());
   const Value high = rotate(tracer.input("x"), 1);
   tracer.output(rotate(drop(high, 0), 1), "y");
-  Job job(tracer.finish());
-  ASSERT_EQ(job.program.keys.size(), 1);
+  EncryptedProgram encrypted(tracer.finish());
+  ASSERT_EQ(encrypted.program.keys.size(), 1);
   // The digit of 60 bits needs two primes of 61, since one would add 2^9 times the rounding's
   // variance. A switch on 1 + k limbs takes 3 (1 + k) transforms.
-  EXPECT_EQ(
-      transforms(job.program, without(&Techniques::fewer_primes)) - transforms(job.program, {}), 3);
-  EXPECT_LT(job.error(job.run()), 2 * job.error(job.run({}, without(&Techniques::fewer_primes))));
+  EXPECT_EQ(transforms(encrypted.program, without(&Techniques::fewer_primes)) -
+                transforms(encrypted.program, {}),
+            3);
+  EXPECT_LT(encrypted.error(encrypted.run()),
+            2 * encrypted.error(encrypted.run({}, without(&Techniques::fewer_primes))));
 }
 
 TEST(Techniques, TheSwitchAfterModRaiseReadsOneDigit) {
   Tracer tracer(six_limbs());
   const Value sparse = switch_key(tracer.input("x", 0, 0x1p40L), ckks::KeyKind::to_sparse);
   tracer.output(drop(switch_key(mod_raise(sparse, 5), ckks::KeyKind::from_sparse), 0), "y");
-  Job job(tracer.finish());
-  EXPECT_EQ(mapper::lower(job.program).constants.at(1).primes.size(), 2 * 9);
-  EXPECT_EQ(mapper::lower(job.program, {.summed_digits = false}).constants.at(1).primes.size(),
-            2 * 2 * 9);
-  // ModUp goes, and ModRaise has the 3 primes of P more.
+  EncryptedProgram encrypted(tracer.finish());
+  EXPECT_EQ(mapper::lower(encrypted.program).constants.at(1).primes.size(), 2 * 9);
   EXPECT_EQ(
-      transforms(job.program, without(&Techniques::summed_digits)) - transforms(job.program, {}),
-      18 - 3);
-  EXPECT_LT(job.error(job.run()), 1e-7);
+      mapper::lower(encrypted.program, {.summed_digits = false}).constants.at(1).primes.size(),
+      2 * 2 * 9);
+  // ModUp goes, and ModRaise has the 3 primes of P more.
+  EXPECT_EQ(transforms(encrypted.program, without(&Techniques::summed_digits)) -
+                transforms(encrypted.program, {}),
+            18 - 3);
+  EXPECT_LT(encrypted.error(encrypted.run()), 1e-7);
 }
 
 TEST(Techniques, RandomProgramsDecryptWithoutAnyOneAndSomeChangeNoBit) {
   for (const uint64_t seed : {1, 2, 3}) {
-    Job job(random_program(chain(8, 7, static_cast<int>(seed)), seed, 30));
-    const auto outputs = job.run();
+    EncryptedProgram encrypted(random_program(chain(8, 7, static_cast<int>(seed)), seed, 30));
+    const auto outputs = encrypted.run();
     for (const auto technique : {&Techniques::digit_by_digit, &Techniques::fused_products})
-      EXPECT_TRUE(same_bits(job.run({}, without(technique)), outputs));
+      EXPECT_TRUE(same_bits(encrypted.run({}, without(technique)), outputs));
     for (const auto technique :
          {&Techniques::late_division, &Techniques::late_relinearisation, &Techniques::fewer_primes})
-      EXPECT_LT(job.error(job.run({}, without(technique))), 1e-6);
+      EXPECT_LT(encrypted.error(encrypted.run({}, without(technique))), 1e-6);
     for (const char* layout : {"spread", "paper"}) {
       for (const char* plaintexts : {"small", "whole"})
-        EXPECT_TRUE(same_bits(job.run({}, {.plaintexts = plaintexts, .layout = layout}), outputs));
+        EXPECT_TRUE(
+            same_bits(encrypted.run({}, {.plaintexts = plaintexts, .layout = layout}), outputs));
     }
   }
 }
@@ -115,7 +119,8 @@ TEST(Techniques, APlaintextIsSmallOnlyIfOneLimbCanHoldIt) {
   };
   EXPECT_EQ(limbs(known(1e5)), 1);
   EXPECT_EQ(limbs(known(1e7)), 6);
-  Job unknown(program([](Tracer& t) { return t.vector([] { return ckks::Slots{1e7}; }); }));
+  EncryptedProgram unknown(
+      program([](Tracer& t) { return t.vector([] { return ckks::Slots{1e7}; }); }));
   EXPECT_THAT([&] { unknown.run({}, {.plaintexts = "small"}); },
               testing::ThrowsMessage<InputError>(testing::HasSubstr("mapping.plaintexts=whole")));
   EXPECT_LT(unknown.error(unknown.run({}, {.plaintexts = "whole"})), 0.1);

@@ -104,7 +104,7 @@ TEST_F(Pipeline, ThoseThatPassConstantsOnAreAllSimulatedAndASampleIsCalledAnEsti
   }
 }
 
-TEST_F(Pipeline, OneSteadyBeatTakesAsLongAsThoseOfAFullRun) {
+TEST_F(Pipeline, OneSteadyPulseTakesAsLongAsThoseOfAFullRun) {
   platform::Assignments settings;
   for (const char* text :
        {"data=false", "ckks.log_n=13", "workload.length=12", "mapping.strategy=naive",
@@ -116,15 +116,15 @@ TEST_F(Pipeline, OneSteadyBeatTakesAsLongAsThoseOfAFullRun) {
   const mapper::Mapping mapping =
       mapper::map(workload->program(), scenario.hardware.geometry, mapper_options(scenario));
   ASSERT_EQ(mapping.arrangement().units, 6);
-  // Beats 5 to 8 have an input in each of the six stages.
-  const auto time_until = [&](platform::Machine& machine, int beats) {
+  // Pulses 5 to 8 have an input in each of the six stages.
+  const auto time_until = [&](platform::Machine& machine, int pulses) {
     struct Enough {};
     driver::Driver driver(machine.host(), false);
     mapper::Batch batch(mapping, {.inputs = 9});
     return machine.time([&] {
       try {
         driver.run(batch, {}, [&] {
-          if (--beats == 0) throw Enough{};
+          if (--pulses == 0) throw Enough{};
         });
       } catch (const Enough&) {
         return;
@@ -132,10 +132,10 @@ TEST_F(Pipeline, OneSteadyBeatTakesAsLongAsThoseOfAFullRun) {
     });
   };
   platform::simulate(scenario, [&](platform::Machine& machine) {
-    const double full_beat = (time_until(machine, 9) - time_until(machine, 5)) / 4;
+    const double full_pulse = (time_until(machine, 9) - time_until(machine, 5)) / 4;
     driver::Driver driver(machine.host(), false);
-    mapper::Batch beat(mapping, {.full = true});
-    EXPECT_NEAR(machine.time([&] { driver.run(beat); }) / full_beat, 1, 0.05);
+    mapper::Batch pulse(mapping, {.full = true});
+    EXPECT_NEAR(machine.time([&] { driver.run(pulse); }) / full_pulse, 1, 0.05);
   });
 }
 

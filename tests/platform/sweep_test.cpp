@@ -327,7 +327,7 @@ TEST_F(Sweep, TheTasksOfTheSlurmArrayGiveTheSameFigures) {
 }
 
 TEST_F(Sweep, TasksShareThePointsOfAnArrayThatSlurmWouldRefuse) {
-  sweep::Jobs jobs{"/bin/echo", folder.path(), {}};
+  sweep::ClusterJobs jobs{"/bin/echo", folder.path(), {}};
   for (int i = 0; i < 2500; ++i) jobs.ids.push_back(fmt::format("p{}", i));
   folder.write("job", sweep::slurm_script(jobs));
   EXPECT_THAT(folder.read("job"), HasSubstr("--array=0-999\n"));

@@ -39,23 +39,23 @@ bool AccessQueue::has_room(uint64_t address, bool write) const {
 }
 
 void AccessQueue::take_room(Access& access) {
-  access.parked = access.job.blockers != 0 || access.job.start > access.job.entered;
+  access.parked = access.item.blockers != 0 || access.item.start > access.item.entered;
   ++(access.parked ? parked_ : sides_[side_at(access.address)].entries[access.write]);
 }
 
 bool AccessQueue::overlap(const Waiting& x, const Waiting& y) {
-  const Access& a = *x.job->access;
-  const Access& b = *y.job->access;
+  const Access& a = *x.item->access;
+  const Access& b = *y.item->access;
   return (a.write || b.write) && x.next < end_of(b) && y.next < end_of(a);
 }
 
 OpenPages::Request AccessQueue::next_row(const Waiting& waiting, Cycle now) const {
-  const Access& access = *waiting.job->access;
+  const Access& access = *waiting.item->access;
   const uint64_t stop =
       std::min(end_of(access), (waiting.next / isa::bytes_per_row + 1) * isa::bytes_per_row);
   return {machine_.config.geometry.row_at(waiting.next), access.write,
           static_cast<uint32_t>((stop - 1) / burst_bytes - waiting.next / burst_bytes + 1),
-          std::max(waiting.job->start, now)};
+          std::max(waiting.item->start, now)};
 }
 
 // Returns false if a move is in the way.
@@ -63,7 +63,7 @@ bool AccessQueue::serve_row(Side& side, Waiting& waiting, Cycle now) {
   const OpenPages::Request request = next_row(waiting, now);
   const OpenPages::Served served = side.pages.serve(request);
   if (served.bursts == 0) return false;
-  Access& access = *waiting.job->access;
+  Access& access = *waiting.item->access;
   access.end = std::max(access.end, served.end);
   waiting.next = (waiting.next / burst_bytes + served.bursts) * burst_bytes;
   const uint64_t bits = uint64_t{served.bursts} * burst_bytes * 8;
@@ -79,30 +79,30 @@ bool AccessQueue::serve_row(Side& side, Waiting& waiting, Cycle now) {
 // A shared window takes activations only in the order of their times, so there the host's access
 // must not be booked before its own.
 bool AccessQueue::serve_whole(Side& side, Waiting& waiting, Cycle now) {
-  const Access& access = *waiting.job->access;
-  if (shares_window_ && !access.list && waiting.job->start > now) return false;
+  const Access& access = *waiting.item->access;
+  if (shares_window_ && !access.list && waiting.item->start > now) return false;
   while (waiting.next < end_of(access)) {
     if (!serve_row(side, waiting, now)) return false;
   }
   return true;
 }
 
-void AccessQueue::finish(Side& side, Job& job) {
-  Access& access = *job.access;
+void AccessQueue::finish(Side& side, WorkItem& item) {
+  Access& access = *item.access;
   access.done = true;
-  dispatcher_.finish(job, access.end);
+  dispatcher_.finish(item, access.end);
   if (!access.queued) return;
   --(access.parked ? parked_ : side.entries[access.write]);
   wiring_.answer(access);
 }
 
-[[gnu::flatten]] void AccessQueue::start(Job& job) {
-  const Access& access = *job.access;
-  Side& side = sides_[pseudo_channel_index(isa::bank_of(job.bbop.dst))];
+[[gnu::flatten]] void AccessQueue::start(WorkItem& item) {
+  const Access& access = *item.access;
+  Side& side = sides_[pseudo_channel_index(isa::bank_of(item.bbop.dst))];
   const Cycle now = wiring_.now();
   side.pages.advance_to(now);
-  Waiting waiting{&job, access.address};
-  if (!access.queued && serve_whole(side, waiting, now)) return finish(side, job);
+  Waiting waiting{&item, access.address};
+  if (!access.queued && serve_whole(side, waiting, now)) return finish(side, item);
   waiting.overlaps = std::ranges::any_of(
       side.waiting, [&](const Waiting& earlier) { return overlap(earlier, waiting); });
   side.waiting.push_back(waiting);
@@ -113,22 +113,22 @@ void AccessQueue::find_contenders(Side& side, Cycle now) {
   contenders_.clear();
   std::array<uint32_t, 2> counts{};
   for (Waiting& waiting : side.waiting) {
-    if (!waiting.job->access->queued || waiting.job->start > now) continue;
+    if (!waiting.item->access->queued || waiting.item->start > now) continue;
     waiting.overlaps =
         waiting.overlaps && std::any_of(side.waiting.data(), &waiting, [&](const Waiting& earlier) {
-          return earlier.job->start <= now && overlap(earlier, waiting);
+          return earlier.item->start <= now && overlap(earlier, waiting);
         });
     if (waiting.overlaps) continue;
     contenders_.push_back(&waiting);
-    ++counts[waiting.job->access->write];
+    ++counts[waiting.item->access->write];
   }
   if (contenders_.empty()) return;
-  if (now - contenders_.front()->job->start >= patience) return contenders_.resize(1);
+  if (now - contenders_.front()->item->start >= patience) return contenders_.resize(1);
 
   const double fill = 1.0 * counts[1] / machine_.config.access_queue_depth;
   side.writing = counts[0] == 0 || (side.writing ? fill >= low_watermark : fill > high_watermark);
   std::erase_if(contenders_,
-                [&](const Waiting* w) { return w->job->access->write != side.writing; });
+                [&](const Waiting* w) { return w->item->access->write != side.writing; });
 }
 
 // Each bank offers its oldest row hit, or else its oldest request. Of the offers that are ready, a
@@ -165,12 +165,12 @@ AccessQueue::Waiting* AccessQueue::choose(Side& side, Cycle now, Cycle& wake) {
 AccessQueue::Waiting* AccessQueue::serve_due(Side& side, Cycle now, Cycle& wake) {
   side.pages.advance_to(now);
   for (Waiting& waiting : side.waiting) {
-    if (!waiting.job->access->queued && serve_whole(side, waiting, now)) return &waiting;
-    if (waiting.job->start > now) wake = std::min(wake, waiting.job->start);
+    if (!waiting.item->access->queued && serve_whole(side, waiting, now)) return &waiting;
+    if (waiting.item->start > now) wake = std::min(wake, waiting.item->start);
   }
   while (Waiting* chosen = choose(side, now, wake)) {
     serve_row(side, *chosen, now);
-    if (chosen->next >= end_of(*chosen->job->access)) return chosen;
+    if (chosen->next >= end_of(*chosen->item->access)) return chosen;
   }
   return nullptr;
 }
@@ -181,16 +181,16 @@ bool AccessQueue::serve_due() {
   for (Side& side : sides_) {
     const Waiting* served = side.waiting.empty() ? nullptr : serve_due(side, now, wake);
     if (served == nullptr) continue;
-    Job& job = *served->job;
+    WorkItem& item = *served->item;
     side.waiting.erase(side.waiting.begin() + (served - side.waiting.data()));
-    finish(side, job);
+    finish(side, item);
     return true;
   }
   if (wake != never) wiring_.wake_at(wake);
   return false;
 }
 
-void AccessQueue::make_way(Job& phase) {
+void AccessQueue::make_way(WorkItem& phase) {
   if (phase.start >= std::max(sides_[0].pages.quiet_from(), sides_[1].pages.quiet_from())) return;
   for_each_reach(phase, machine_.config, channel_, [&](const Reach& reach) {
     phase.start =
@@ -199,19 +199,19 @@ void AccessQueue::make_way(Job& phase) {
 }
 
 template <typename Visit>
-void AccessQueue::for_each_held(const Job& move, Visit visit) {
+void AccessQueue::for_each_held(const WorkItem& move, Visit visit) {
   for (size_t side = 0; side < sides_.size(); ++side) {
     if ((move.channel_ios >> side & 1) != 0) visit(sides_[side].pages);
   }
 }
 
-void AccessQueue::begin_move(Job& move) {
+void AccessQueue::begin_move(WorkItem& move) {
   for_each_held(move,
                 [&](OpenPages& pages) { move.start = std::max(move.start, pages.data_end()); });
   for_each_held(move, [&](OpenPages& pages) { pages.begin_move(move.start); });
 }
 
-void AccessQueue::end_move(const Job& move) {
+void AccessQueue::end_move(const WorkItem& move) {
   for_each_held(move, [&](OpenPages& pages) {
     pages.advance_to(wiring_.now());
     pages.end_move(move.start, move.end);

@@ -25,7 +25,7 @@ class AccessQueue {
   void take_room(Access& access);
 
   // Takes an access once the ends of the bbops before it are known.
-  void start(Job& job);
+  void start(WorkItem& item);
   // Serves what is due. It returns true if it finished an access, and otherwise has asked to be
   // woken for whatever is left.
   bool advance() {
@@ -33,16 +33,16 @@ class AccessQueue {
   }
 
   // Holds a phase back until the accesses in its way are over, and closes their rows.
-  void make_way(Job& phase);
+  void make_way(WorkItem& phase);
   // The same for the channel IO, which a move has until its end.
-  void begin_move(Job& move);
-  void end_move(const Job& move);
+  void begin_move(WorkItem& move);
+  void end_move(const WorkItem& move);
 
   void close_rows();
 
  private:
   struct Waiting {
-    Job* job;
+    WorkItem* item;
     uint64_t next;          // the address of its first byte that has no burst yet
     bool overlaps = false;  // an earlier one, and one of the two is a write
   };
@@ -58,13 +58,13 @@ class AccessQueue {
   OpenPages::Request next_row(const Waiting& waiting, Cycle now) const;
   bool serve_row(Side& side, Waiting& waiting, Cycle now);
   bool serve_whole(Side& side, Waiting& waiting, Cycle now);
-  void finish(Side& side, Job& job);
+  void finish(Side& side, WorkItem& item);
   bool serve_due();
   Waiting* serve_due(Side& side, Cycle now, Cycle& wake);
   void find_contenders(Side& side, Cycle now);
   Waiting* choose(Side& side, Cycle now, Cycle& wake);
   template <typename Visit>
-  void for_each_held(const Job& move, Visit visit);
+  void for_each_held(const WorkItem& move, Visit visit);
 
   Machine machine_;
   uint32_t channel_;

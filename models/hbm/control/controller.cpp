@@ -63,8 +63,8 @@ void Controller::receive(const Message& message, Cycle time) {
 void Controller::advance() {
   if (std::exchange(advancing_, true)) return;  // a reply to a message that is being sent
   for (bool more = true; more;) {
-    if (Job* job = dispatcher_.take_ready()) {
-      start(*job);
+    if (WorkItem* item = dispatcher_.take_ready()) {
+      start(*item);
     } else if (!inbox_.empty()) {
       handle(inbox_.front());
       inbox_.pop_front();
@@ -75,48 +75,48 @@ void Controller::advance() {
   advancing_ = false;
 }
 
-void Controller::start(Job& job) {
-  switch (job.kind) {
-    case Job::Kind::phase:
-      accesses_.make_way(job);
-      if (isa::channel_of(job.bbop.a) != isa::channel_of(job.bbop.dst)) return meet(job);
-      return run_phase(job);
-    case Job::Kind::access:
-      return run_access(job);
-    case Job::Kind::synchronisation:
-      return run_synchronisation(job);
-    case Job::Kind::barrier:
-      return dispatcher_.finish(job, job.start);
+void Controller::start(WorkItem& item) {
+  switch (item.kind) {
+    case WorkItem::Kind::phase:
+      accesses_.make_way(item);
+      if (isa::channel_of(item.bbop.a) != isa::channel_of(item.bbop.dst)) return meet(item);
+      return run_phase(item);
+    case WorkItem::Kind::access:
+      return run_access(item);
+    case WorkItem::Kind::synchronisation:
+      return run_synchronisation(item);
+    case WorkItem::Kind::barrier:
+      return dispatcher_.finish(item, item.start);
   }
 }
 
 // The receiver of a move between two channels offers it. The sender starts once it has the offer
 // and its own resources, and tells the receiver to go.
-void Controller::meet(Job& job) {
-  const Bbop& bbop = job.bbop;
+void Controller::meet(WorkItem& item) {
+  const Bbop& bbop = item.bbop;
   if (isa::channel_of(bbop.dst) == channel_) {
-    meeting_[port_place(bbop.dst, false)] = &job;
-    if (PathTracker* tracker = dispatcher_.tracker()) tracker->offer(job);
+    meeting_[port_place(bbop.dst, false)] = &item;
+    if (PathTracker* tracker = dispatcher_.tracker()) tracker->offer(item);
     return wiring_.send_message({Message::Kind::offer, bbop}, isa::bank_of(bbop.dst),
-                                isa::bank_of(bbop.a), job.start);
+                                isa::bank_of(bbop.a), item.start);
   }
   const auto offer =
       std::ranges::find(offers_, bbop, [](const Received& r) { return r.message.bbop; });
   if (offer == offers_.end()) {
-    meeting_[port_place(bbop.a, true)] = &job;
+    meeting_[port_place(bbop.a, true)] = &item;
     return;
   }
   const Cycle offered = offer->time;
   offers_.erase(offer);
-  send_transfer(job, offered);
+  send_transfer(item, offered);
 }
 
-void Controller::send_transfer(Job& job, Cycle offered) {
-  if (PathTracker* tracker = dispatcher_.tracker()) tracker->accept(job, offered);
-  job.start = std::max(job.start, offered);
-  run_phase(job);
-  wiring_.send_message({Message::Kind::go, job.bbop}, isa::bank_of(job.bbop.a),
-                       isa::bank_of(job.bbop.dst), job.start);
+void Controller::send_transfer(WorkItem& item, Cycle offered) {
+  if (PathTracker* tracker = dispatcher_.tracker()) tracker->accept(item, offered);
+  item.start = std::max(item.start, offered);
+  run_phase(item);
+  wiring_.send_message({Message::Kind::go, item.bbop}, isa::bank_of(item.bbop.a),
+                       isa::bank_of(item.bbop.dst), item.start);
 }
 
 void Controller::handle(const Received& received) {
@@ -126,14 +126,14 @@ void Controller::handle(const Received& received) {
       tokens_[bbop.b].insert(received.time);
       return try_wait();
     case Message::Kind::offer: {
-      Job*& sender = meeting_[port_place(bbop.a, true)];
+      WorkItem*& sender = meeting_[port_place(bbop.a, true)];
       if (sender == nullptr || sender->bbop != bbop) return offers_.push_back(received);
       return send_transfer(*std::exchange(sender, nullptr), received.time);
     }
     case Message::Kind::go: {
-      Job& job = *std::exchange(meeting_[port_place(bbop.dst, false)], nullptr);
-      job.start = received.time;
-      return run_phase(job);
+      WorkItem& item = *std::exchange(meeting_[port_place(bbop.dst, false)], nullptr);
+      item.start = received.time;
+      return run_phase(item);
     }
     case Message::Kind::ready:
     case Message::Kind::arrived:
@@ -142,30 +142,30 @@ void Controller::handle(const Received& received) {
 }
 
 // A move takes the channel IO only now, so accesses pass one that waits for its other half.
-void Controller::run_phase(Job& job) {
-  if (job.channel_ios != 0) accesses_.begin_move(job);
-  executor_->start(job);
+void Controller::run_phase(WorkItem& item) {
+  if (item.channel_ios != 0) accesses_.begin_move(item);
+  executor_->start(item);
 }
 
 // The bytes move at once, and so in the order of arrival, whichever order the bursts get.
-void Controller::run_access(Job& job) {
-  wiring_.send_access(*job.access, job.start);
-  if (!machine_.config.data) player_.stand_in_for_cells(*job.access);
-  accesses_.start(job);
+void Controller::run_access(WorkItem& item) {
+  wiring_.send_access(*item.access, item.start);
+  if (!machine_.config.data) player_.stand_in_for_cells(*item.access);
+  accesses_.start(item);
 }
 
-void Controller::run_synchronisation(Job& job) {
-  if (job.bbop.op == Opcode::wait) {
-    wait_ = &job;
+void Controller::run_synchronisation(WorkItem& item) {
+  if (item.bbop.op == Opcode::wait) {
+    wait_ = &item;
     return try_wait();
   }
   // Its path must be known before another controller takes its token.
-  dispatcher_.finish(job, job.start);
-  if (job.bbop.op == Opcode::signal) {
-    wiring_.send_message({Message::Kind::token, job.bbop}, channel_ * isa::banks_per_channel,
-                         job.bbop.a * isa::banks_per_channel, job.start);
+  dispatcher_.finish(item, item.start);
+  if (item.bbop.op == Opcode::signal) {
+    wiring_.send_message({Message::Kind::token, item.bbop}, channel_ * isa::banks_per_channel,
+                         item.bbop.a * isa::banks_per_channel, item.start);
   } else {
-    wiring_.raise_completion(job.start);
+    wiring_.raise_completion(item.start);
   }
 }
 
@@ -193,12 +193,12 @@ std::string Controller::waiting(Cycle time) const {
     text += fmt::format("; it waits for token {} to reach {}, and it stands at {}", wait_->bbop.b,
                         wait_->bbop.imm, tokens == tokens_.end() ? 0 : tokens->second.size());
   }
-  for (const Job* job : meeting_) {
-    if (job == nullptr) continue;
-    const bool sends = isa::channel_of(job->bbop.a) == channel_;
+  for (const WorkItem* item : meeting_) {
+    if (item == nullptr) continue;
+    const bool sends = isa::channel_of(item->bbop.a) == channel_;
     text += fmt::format("; it waits for the controller of channel {} to {} `{}`",
-                        isa::channel_of(sends ? job->bbop.dst : job->bbop.a),
-                        sends ? "receive" : "send", isa::to_string(job->bbop));
+                        isa::channel_of(sends ? item->bbop.dst : item->bbop.a),
+                        sends ? "receive" : "send", isa::to_string(item->bbop));
   }
   return text;
 }

@@ -12,8 +12,9 @@ namespace fhemem::hbm {
 
 // The logic of one channel's memory controller, without its sockets.
 //
-// Times are given explicitly and may lie ahead of the kernel's. Each job's times follow from those
-// of earlier jobs alone, so the order in which the simulator works them out does not change them.
+// Times are given explicitly and may lie ahead of the kernel's. Each work item's times follow from
+// those of earlier work items alone, so the order in which the simulator works them out does not
+// change them.
 class Controller {
  public:
   Controller(const Machine& machine, uint32_t channel, Wiring& wiring);
@@ -33,7 +34,8 @@ class Controller {
 
   // Whether it waits for a token, or for the other half of a move.
   bool awaits_peer() const {
-    return wait_ != nullptr || std::ranges::any_of(meeting_, [](Job* j) { return j != nullptr; });
+    return wait_ != nullptr ||
+           std::ranges::any_of(meeting_, [](WorkItem* j) { return j != nullptr; });
   }
 
   // These need room. A bbop must be legal, and the result is when it enters the queue.
@@ -58,14 +60,14 @@ class Controller {
 
   Cycle admit(const isa::Bbop& bbop, Cycle time);
   bool play();
-  void start(Job& job);
+  void start(WorkItem& item);
   void handle(const Received& received);
-  void run_phase(Job& job);
-  void run_access(Job& job);
-  void run_synchronisation(Job& job);
+  void run_phase(WorkItem& item);
+  void run_access(WorkItem& item);
+  void run_synchronisation(WorkItem& item);
   void try_wait();
-  void meet(Job& job);
-  void send_transfer(Job& job, Cycle offered);
+  void meet(WorkItem& item);
+  void send_transfer(WorkItem& item, Cycle offered);
 
   Machine machine_;
   uint32_t channel_;
@@ -79,9 +81,9 @@ class Controller {
   std::deque<Received> inbox_;
 
   std::map<uint32_t, std::multiset<Cycle>> tokens_;  // the arrival times of those not yet taken
-  Job* wait_ = nullptr;
-  std::vector<Received> offers_;             // that no sender here has met yet
-  std::array<Job*, port_places> meeting_{};  // halves that wait for their other half
+  WorkItem* wait_ = nullptr;
+  std::vector<Received> offers_;                  // that no sender here has met yet
+  std::array<WorkItem*, port_places> meeting_{};  // halves that wait for their other half
 };
 
 }  // namespace fhemem::hbm

@@ -40,8 +40,8 @@ struct Path {
 };
 
 // Finds the chain of work that decides when a stretch of bbops ends. A PathTracker in each
-// controller gives every job the path that led to its start. This holds what passes between them,
-// and through the host. It changes no time.
+// controller gives every work item the path that led to its start. This holds what passes between
+// them, and through the host. It changes no time.
 class CriticalPath {
  public:
   // The memory must be idle at both.

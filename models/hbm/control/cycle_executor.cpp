@@ -16,7 +16,7 @@ using isa::Direction;
 
 // A micro-program under way.
 struct Stream {
-  Job* job = nullptr;
+  WorkItem* item = nullptr;
   uint32_t bank = 0;
   PseudoChannel* channel = nullptr;
   size_t side = 0;
@@ -35,20 +35,20 @@ class CycleExecutor final : public Executor {
  public:
   explicit CycleExecutor(const Context& context) : c_(context), log_(context.machine.log) {}
 
-  void start(Job& job) override {
-    const isa::Bbop& bbop = job.bbop;
+  void start(WorkItem& item) override {
+    const isa::Bbop& bbop = item.bbop;
     if (!is_transfer(bbop)) {
-      job.parts = 1;
-      Stream& stream = new_stream(job, bbop.dst);
-      translate(c_.machine.config, bbop, job.phase, stream.program);
-      if (isa::uses_generator(bbop.op)) c_.wiring.send_bbop(stream.bank, bbop, job.start);
+      item.parts = 1;
+      Stream& stream = new_stream(item, bbop.dst);
+      translate(c_.machine.config, bbop, item.phase, stream.program);
+      if (isa::uses_generator(bbop.op)) c_.wiring.send_bbop(stream.bank, bbop, item.start);
       return launch(stream);
     }
     const uint32_t receivers = c_.owns(bbop.dst) ? isa::transfer_of(bbop).receivers() : 0;
-    job.parts = static_cast<uint8_t>(receivers + (c_.owns(bbop.a) ? 1 : 0));
-    if (c_.owns(bbop.a)) start_half(job, bbop.a, true);
+    item.parts = static_cast<uint8_t>(receivers + (c_.owns(bbop.a) ? 1 : 0));
+    if (c_.owns(bbop.a)) start_half(item, bbop.a, true);
     if (receivers == 0) return;
-    isa::for_each_result(bbop, [&](isa::RowAddress dst) { start_half(job, dst, false); });
+    isa::for_each_result(bbop, [&](isa::RowAddress dst) { start_half(item, dst, false); });
   }
 
   void receive(const Message& message, Cycle time) override {
@@ -74,7 +74,7 @@ class CycleExecutor final : public Executor {
       while (Stream* stream = arbiter.take(horizon, start)) {
         if (!step(*stream, start)) return true;
         resume(*stream);
-        if (stream->job == nullptr) return true;
+        if (stream->item == nullptr) return true;
       }
       next = std::min(next, start);
     }
@@ -83,11 +83,11 @@ class CycleExecutor final : public Executor {
   }
 
  private:
-  Stream& new_stream(Job& job, isa::RowAddress home) {
+  Stream& new_stream(WorkItem& item, isa::RowAddress home) {
     if (idle_.empty()) idle_.push_back(&streams_.emplace_back());
     Stream& stream = *idle_.back();
     idle_.pop_back();
-    stream.job = &job;
+    stream.item = &item;
     stream.bank = isa::bank_of(home);
     stream.side = pseudo_channel_index(stream.bank);
     stream.channel = &c_.pseudo_channels[stream.side];
@@ -97,20 +97,20 @@ class CycleExecutor final : public Executor {
     return stream;
   }
 
-  void start_half(Job& job, isa::RowAddress limb, bool sends) {
-    Stream& stream = new_stream(job, limb);
+  void start_half(WorkItem& item, isa::RowAddress limb, bool sends) {
+    Stream& stream = new_stream(item, limb);
     stream.sends = sends;
     transfers_[port_place(limb, sends)] = &stream;
-    emit_transfer(job.bbop, sends ? Direction::send : Direction::receive, c_.machine.config,
+    emit_transfer(item.bbop, sends ? Direction::send : Direction::receive, c_.machine.config,
                   stream.program);
     launch(stream);
   }
 
   void launch(Stream& stream) {
-    const Job& job = *stream.job;
-    stream.sequencer.emplace(c_.machine.rules, stream.program, job.bbop.shape(), job.start,
+    const WorkItem& item = *stream.item;
+    stream.sequencer.emplace(c_.machine.rules, stream.program, item.bbop.shape(), item.start,
                              stream.bank);
-    if (log_ != nullptr) log_->begin_phase(job.start, stream.bank, stream.home, job.bbop);
+    if (log_ != nullptr) log_->begin_phase(item.start, stream.bank, stream.home, item.bbop);
     resume(stream);
   }
 
@@ -136,7 +136,7 @@ class CycleExecutor final : public Executor {
       return transmit(stream);
     }
     deliver(stream, start);
-    const isa::Bbop& bbop = stream.job->bbop;
+    const isa::Bbop& bbop = stream.item->bbop;
     c_.wiring.send_message({Message::Kind::ready, bbop}, stream.bank, isa::bank_of(bbop.a),
                            start + c_.machine.links.forwarding(bbop));
     return false;
@@ -144,7 +144,7 @@ class CycleExecutor final : public Executor {
 
   // Sends a packet if the sender and all its receivers are at their nmu_port.
   bool transmit(Stream& stream) {
-    const isa::Bbop& bbop = stream.job->bbop;
+    const isa::Bbop& bbop = stream.item->bbop;
     if (!stream.armed || stream.ready < isa::transfer_of(bbop).receivers()) return false;
     const Cycle start = std::max(*stream.armed, stream.ready_from);
     stream.armed.reset();
@@ -164,7 +164,7 @@ class CycleExecutor final : public Executor {
   void end_port(Stream& stream, Cycle start, Cycle end) {
     stream.sequencer->end_port(end);
     if (log_ == nullptr) return;
-    log_->transfer(start, end, stream.bank, stream.home, stream.job->bbop);
+    log_->transfer(start, end, stream.bank, stream.home, stream.item->bbop);
   }
 
   // A program has its sets to itself, so its issued commands can go to the bank in long bursts,
@@ -173,21 +173,21 @@ class CycleExecutor final : public Executor {
     const auto issued =
         std::span(stream.program).first(stream.sequencer->position()).subspan(stream.delivered);
     stream.delivered += issued.size();
-    stream.tally.count(issued, stream.job->bbop, c_.machine.config.geometry,
+    stream.tally.count(issued, stream.item->bbop, c_.machine.config.geometry,
                        c_.machine.config.links);
     words_.resize(issued.size());
     std::ranges::transform(issued, words_.begin(),
                            [](const isa::Command& command) { return isa::encode(command); });
     return c_.wiring.send_commands(stream.bank, words_, stream.delivered == stream.program.size(),
-                                   isa::transfer_of(stream.job->bbop), time);
+                                   isa::transfer_of(stream.item->bbop), time);
   }
 
   void retire(Stream& stream) {
     const Cycle end = stream.sequencer->end();
     if (stream.delivered < stream.program.size()) deliver(stream, end);
     if (log_ != nullptr) log_->end_phase(end, stream.bank, stream.home);
-    c_.machine.journal.add(stream.job->start, end, stream.tally);
-    c_.end_part(*std::exchange(stream.job, nullptr), end);
+    c_.machine.journal.add(stream.item->start, end, stream.tally);
+    c_.end_part(*std::exchange(stream.item, nullptr), end);
     idle_.push_back(&stream);
   }
 

@@ -23,17 +23,17 @@ class Executor {
       return bank % isa::banks_per_channel / banks_on_a_bus(machine.config);
     }
     // Counts a part of a phase as ended, and finishes the phase with its last.
-    void end_part(Job& job, Cycle end) const {
-      job.end = std::max(job.end, end);
-      if (--job.parts != 0) return;
-      if (job.channel_ios != 0) accesses.end_move(job);
-      dispatcher.finish(job, job.end);
+    void end_part(WorkItem& item, Cycle end) const {
+      item.end = std::max(item.end, end);
+      if (--item.parts != 0) return;
+      if (item.channel_ios != 0) accesses.end_move(item);
+      dispatcher.finish(item, item.end);
     }
   };
 
   virtual ~Executor() = default;
 
-  virtual void start(Job& job) = 0;
+  virtual void start(WorkItem& item) = 0;
   // A `ready` or an `arrived`, about a transfer that has started.
   virtual void receive(const Message& message, Cycle time) = 0;
   // Does the work that is due. It returns true if it stopped early so that the controller can

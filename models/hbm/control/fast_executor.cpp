@@ -16,24 +16,24 @@ class FastExecutor final : public Executor {
         sharing_{Sharing(context.machine.shapes.contention()),
                  Sharing(context.machine.shapes.contention())} {}
 
-  void start(Job& job) override {
-    const isa::Bbop& bbop = job.bbop;
-    if (c_.machine.links.is_external(bbop)) return start_external(job);
+  void start(WorkItem& item) override {
+    const isa::Bbop& bbop = item.bbop;
+    if (c_.machine.links.is_external(bbop)) return start_external(item);
     // Of a transfer between two controllers, the sender does the work and counts it.
     if (c_.owns(bbop.a)) {
-      job.priced = true;
-      if (job.phase == 0 && c_.machine.config.data) {
-        c_.wiring.send_bbop(isa::bank_of(bbop.a), bbop, job.start);
+      item.priced = true;
+      if (item.phase == 0 && c_.machine.config.data) {
+        c_.wiring.send_bbop(isa::bank_of(bbop.a), bbop, item.start);
       }
     }
-    job.parts = 1;
-    if (!contended_) return c_.end_part(job, job.start + job.cost->cycles);
+    item.parts = 1;
+    if (!contended_) return c_.end_part(item, item.start + item.cost->cycles);
 
-    if (c_.owns(bbop.dst)) share(job, 0, bbop.dst);
-    if (job.cost->demands[1] == nullptr) return;
-    job.parts = 2;  // a half that runs elsewhere reports its end by a message
-    if (c_.owns(bbop.a)) share(job, 1, bbop.a);
-    transfer(bbop) = &job;
+    if (c_.owns(bbop.dst)) share(item, 0, bbop.dst);
+    if (item.cost->demands[1] == nullptr) return;
+    item.parts = 2;  // a half that runs elsewhere reports its end by a message
+    if (c_.owns(bbop.a)) share(item, 1, bbop.a);
+    transfer(bbop) = &item;
   }
 
   void receive(const Message& message, Cycle time) override {
@@ -51,45 +51,45 @@ class FastExecutor final : public Executor {
       if (time != never) c_.wiring.wake_at(time);
       return false;
     }
-    if (void* tag = sharing.step()) end_half(*static_cast<Job*>(tag), time);
+    if (void* tag = sharing.step()) end_half(*static_cast<WorkItem*>(tag), time);
     return true;
   }
 
  private:
   // Its commands meet only those of other such moves. So where programs contend it also joins the
   // mix, as it would with an ideal link, and ends when it has ended in both.
-  [[gnu::noinline]] void start_external(Job& job) {
+  [[gnu::noinline]] void start_external(WorkItem& item) {
     if (!commands_) commands_ = make_cycle_executor(c_);
-    commands_->start(job);  // which cannot end before a message has come back
+    commands_->start(item);  // which cannot end before a message has come back
     if (!contended_) return;
-    ++job.parts;
-    c_.owns(job.bbop.dst) ? share(job, 0, job.bbop.dst) : share(job, 1, job.bbop.a);
+    ++item.parts;
+    c_.owns(item.bbop.dst) ? share(item, 0, item.bbop.dst) : share(item, 1, item.bbop.a);
   }
 
-  Job*& transfer(const isa::Bbop& bbop) {
+  WorkItem*& transfer(const isa::Bbop& bbop) {
     return transfers_[port_place(c_.owns(bbop.a) ? bbop.a : bbop.dst, c_.owns(bbop.a))];
   }
 
-  void share(Job& job, size_t half, isa::RowAddress address) {
+  void share(WorkItem& item, size_t half, isa::RowAddress address) {
     const uint32_t bank = isa::bank_of(address);
     const uint32_t side = bank % banks_on_a_bus(c_.machine.config) / isa::banks_per_pseudo_channel;
-    sharing_[c_.bus_of(bank)].add(&job, job.start, *job.cost->demands[half], side);
+    sharing_[c_.bus_of(bank)].add(&item, item.start, *item.cost->demands[half], side);
   }
 
-  void end_half(Job& job, Cycle time) {
-    const isa::Bbop& bbop = job.bbop;
-    if (c_.machine.links.is_external(bbop)) return c_.end_part(job, time);
+  void end_half(WorkItem& item, Cycle time) {
+    const isa::Bbop& bbop = item.bbop;
+    if (c_.machine.links.is_external(bbop)) return c_.end_part(item, time);
     const uint32_t from = isa::bank_of(bbop.a);
     const uint32_t to = isa::bank_of(bbop.dst);
     if (!c_.owns(bbop.dst)) c_.wiring.send_message({Message::Kind::arrived, bbop}, from, to, time);
     if (!c_.owns(bbop.a)) c_.wiring.send_message({Message::Kind::ready, bbop}, to, from, time);
-    c_.end_part(job, time);
+    c_.end_part(item, time);
   }
 
   Context c_;
   bool contended_;
   std::array<Sharing, 2> sharing_;  // by bus
-  std::array<Job*, port_places> transfers_{};
+  std::array<WorkItem*, port_places> transfers_{};
   std::unique_ptr<Executor> commands_;
 };
 

@@ -6,13 +6,13 @@ PathTracker::PathTracker(const Config& config, const interconnect::LinkTiming& l
                          CriticalPath& shared, uint32_t channel)
     : config_(config), links_(links), shared_(shared), channel_(channel) {}
 
-// Null for a job from before the tracking began, or one that can no longer hold anything up.
-const PathTracker::Node* PathTracker::find(JobId id) const {
+// Null for a work item from before the tracking began, or one that can no longer hold anything up.
+const PathTracker::Node* PathTracker::find(WorkItemId id) const {
   const Node& node = ring_[id & (ring_.size() - 1)];
   return id != 0 && node.id == id ? &node : nullptr;
 }
 
-void PathTracker::make_room(JobId id) {
+void PathTracker::make_room(WorkItemId id) {
   const Node* node = find(id);
   if (node == nullptr) return;
   entry_ = node->path;
@@ -26,7 +26,7 @@ void PathTracker::arrive(Cycle time, Cycle floor, bool from_list) {
   shared_.hold_host(entry_);
 }
 
-void PathTracker::open(JobId id, JobId oldest) {
+void PathTracker::open(WorkItemId id, WorkItemId oldest) {
   const Node* first = find(oldest);
   if (at(id).id >= (first != nullptr ? first->oldest : oldest)) {
     std::vector<Node> larger(2 * ring_.size());
@@ -58,24 +58,24 @@ void PathTracker::hold(Cause resource, uint32_t first, uint32_t count) {
   }
 }
 
-void PathTracker::close(const Job& job) {
+void PathTracker::close(const WorkItem& item) {
   Node& node = at(newest_);
-  node.is_transfer = job.kind == Job::Kind::phase && is_transfer(job.bbop);
-  node.doing = job.kind == Job::Kind::access ? cause_of(isa::Route::channel_io) : Cause::data;
+  node.is_transfer = item.kind == WorkItem::Kind::phase && is_transfer(item.bbop);
+  node.doing = item.kind == WorkItem::Kind::access ? cause_of(isa::Route::channel_io) : Cause::data;
   if (node.is_transfer) {
-    const isa::Route route = links_.route(job.bbop);
+    const isa::Route route = links_.route(item.bbop);
     const isa::Route link = slowest_link(config_.links, route);
     const double port = port_gb_s(config_.links, config_.clock_mhz);
     node.doing =
         paced_by_port(config_.links, config_.clock_mhz, route) ? Cause::port : cause_of(link);
     node.at_port = gb_s(config_.links, link) < port ? cause_of(link) : Cause::port;
   }
-  if (job.kind == Job::Kind::phase) note_rows(node, job);
+  if (item.kind == WorkItem::Kind::phase) note_rows(node, item);
 }
 
-// A limb goes by its first row. Jobs on parts of one limb are seen only to share its set.
-void PathTracker::note_rows(Node& node, const Job& job) {
-  const isa::Bbop& bbop = job.bbop;
+// A limb goes by its first row. Work items on parts of one limb are seen only to share its set.
+void PathTracker::note_rows(Node& node, const WorkItem& item) {
+  const isa::Bbop& bbop = item.bbop;
   const auto read = [&](isa::RowAddress row) {
     RowUse& use = rows_[row];
     use.user = node.id;
@@ -83,9 +83,9 @@ void PathTracker::note_rows(Node& node, const Job& job) {
   };
   const bool writes = isa::channel_of(bbop.dst) == channel_;
   if (writes) node.overwrites = rows_[bbop.dst].user;
-  if (job.phase == 0 && isa::channel_of(bbop.a) == channel_) node.producers[0] = read(bbop.a);
+  if (item.phase == 0 && isa::channel_of(bbop.a) == channel_) node.producers[0] = read(bbop.a);
   if (isa::has_second_source(bbop.op)) node.producers[1] = read(bbop.b);
-  if (job.phase > 0 || isa::info(bbop.op).dst == isa::Operand::accumulator) {
+  if (item.phase > 0 || isa::info(bbop.op).dst == isa::Operand::accumulator) {
     node.producers[2] = read(bbop.dst);
   }
   if (!writes) return;
@@ -113,7 +113,7 @@ PathTracker::Reason PathTracker::reason(const Node& earlier, const Node& later) 
   return {resource.value_or(earlier.doing), resource && later.overwrites != earlier.id};
 }
 
-// The path to the end of an earlier job, or to the later one's entry if that came after it.
+// The path to the end of an earlier work item, or to the later one's entry if that came after it.
 Path PathTracker::through(const Node* earlier, const Node& later) const {
   if (earlier == nullptr || earlier->end < later.path.to) return later.path;
   Path path = earlier->path;
@@ -121,11 +121,11 @@ Path PathTracker::through(const Node* earlier, const Node& later) const {
   return path;
 }
 
-// Gives a job the path to its start. All the jobs that it follows have ended.
+// Gives a work item the path to its start. All the work items that it follows have ended.
 void PathTracker::resolve(Node& node, Cycle start, Cycle duration) {
   const Node* last = nullptr;
   frontier_.clear();
-  for (const JobId id : node.earlier) {
+  for (const WorkItemId id : node.earlier) {
     const Node* earlier = find(id);
     if (earlier == nullptr || earlier->end > start) continue;  // accesses overlap each other
     frontier_.push_back(earlier);
@@ -139,12 +139,12 @@ void PathTracker::resolve(Node& node, Cycle start, Cycle duration) {
   shared_.extend(node.path, start, node.doing);
 }
 
-// Looks back among the users of the job's resources for a gap in which it was ready and would have
-// fitted. It waited through that gap only because each resource serves its users in order.
+// Looks back among the users of the work item's resources for a gap in which it was ready and would
+// have fitted. It waited through that gap only because each resource serves its users in order.
 bool PathTracker::overtake(Node& node, const Node& blocker, Cycle start, Cycle duration) {
-  constexpr int reach = 16;  // jobs
+  constexpr int reach = 16;  // work items
   Cycle ready = node.path.to;
-  for (const JobId id :
+  for (const WorkItemId id :
        {node.producers[0], node.producers[1], node.producers[2], node.overwrites}) {
     if (const Node* needed = find(id); needed != nullptr && needed != &node)
       ready = std::max(ready, needed->end);
@@ -164,7 +164,7 @@ bool PathTracker::overtake(Node& node, const Node& blocker, Cycle start, Cycle d
     std::erase(frontier_, user);
     busy_from = std::min(busy_from, user->path.to);
     if (busy_from - ready < duration) return false;
-    for (const JobId id : user->earlier) {
+    for (const WorkItemId id : user->earlier) {
       const Node* before = find(id);
       if (before != nullptr && before->end >= ready && shared_resource(*before, node))
         frontier_.push_back(before);
@@ -173,50 +173,50 @@ bool PathTracker::overtake(Node& node, const Node& blocker, Cycle start, Cycle d
   return false;
 }
 
-void PathTracker::offer(const Job& job) {
-  Node& node = at(job.id);
-  resolve(node, job.start, links_.move_cycles(job.bbop));
-  shared_.handshake(isa::bank_of(job.bbop.dst)) = node.path;
+void PathTracker::offer(const WorkItem& item) {
+  Node& node = at(item.id);
+  resolve(node, item.start, links_.move_cycles(item.bbop));
+  shared_.handshake(isa::bank_of(item.bbop.dst)) = node.path;
 }
 
-void PathTracker::accept(const Job& job, Cycle offered) {
-  Node& node = at(job.id);
-  Path& handshake = shared_.handshake(isa::bank_of(job.bbop.dst));
-  resolve(node, job.start, links_.move_cycles(job.bbop));
-  if (offered > job.start) {
+void PathTracker::accept(const WorkItem& item, Cycle offered) {
+  Node& node = at(item.id);
+  Path& handshake = shared_.handshake(isa::bank_of(item.bbop.dst));
+  resolve(node, item.start, links_.move_cycles(item.bbop));
+  if (offered > item.start) {
     node.path = handshake;
-    shared_.extend(node.path, offered, cause_of(links_.route(job.bbop)));
+    shared_.extend(node.path, offered, cause_of(links_.route(item.bbop)));
   }
   handshake = node.path;
 }
 
 // A `wait` that had to wait takes the path of the last signal that it used up.
-void PathTracker::take_token(Node& node, const Job& job) {
-  std::vector<CriticalPath::Signal>& signals = shared_.signals(channel_, job.bbop.b);
+void PathTracker::take_token(Node& node, const WorkItem& item) {
+  std::vector<CriticalPath::Signal>& signals = shared_.signals(channel_, item.bbop.b);
   std::ranges::sort(signals, {}, [&](const CriticalPath::Signal& signal) {
     return std::pair(signal.path.to + links_.latency(signal.route), signal.path.parts);
   });
-  const auto used = static_cast<ptrdiff_t>(std::min<uint64_t>(job.bbop.imm, signals.size()));
-  if (job.end > job.start && used > 0) {
+  const auto used = static_cast<ptrdiff_t>(std::min<uint64_t>(item.bbop.imm, signals.size()));
+  if (item.end > item.start && used > 0) {
     node.path = signals[used - 1].path;
-    shared_.extend(node.path, job.end, cause_of(signals[used - 1].route));
+    shared_.extend(node.path, item.end, cause_of(signals[used - 1].route));
   }
   signals.erase(signals.begin(), signals.begin() + used);
 }
 
-void PathTracker::finish(const Job& job) {
-  if (find(job.id) == nullptr) return;
-  Node& node = at(job.id);
-  const isa::Bbop& bbop = job.bbop;
-  node.end = job.end;
+void PathTracker::finish(const WorkItem& item) {
+  if (find(item.id) == nullptr) return;
+  Node& node = at(item.id);
+  const isa::Bbop& bbop = item.bbop;
+  node.end = item.end;
   if (!node.is_transfer || isa::channel_of(bbop.a) == isa::channel_of(bbop.dst)) {
-    resolve(node, job.start, job.end - job.start);
+    resolve(node, item.start, item.end - item.start);
   } else if (isa::channel_of(bbop.dst) == channel_) {
     node.path = shared_.handshake(isa::bank_of(bbop.dst));
-    shared_.extend(node.path, job.start, cause_of(links_.route(bbop)));
+    shared_.extend(node.path, item.start, cause_of(links_.route(bbop)));
   }
-  if (job.kind != Job::Kind::synchronisation) return;
-  if (bbop.op == isa::Opcode::wait) return take_token(node, job);
+  if (item.kind != WorkItem::Kind::synchronisation) return;
+  if (bbop.op == isa::Opcode::wait) return take_token(node, item);
   if (bbop.op == isa::Opcode::notify) return shared_.hold_host(node.path);
   shared_.signals(bbop.a, bbop.b)
       .push_back({node.path, links_.route(channel_ * isa::banks_per_channel,

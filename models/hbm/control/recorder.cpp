@@ -32,42 +32,43 @@ Timeline::Track Recorder::bank_track(isa::RowAddress address) const {
   return banks_[isa::bank_of(address) % isa::banks_per_channel];
 }
 
-void Recorder::add(Track track, std::string_view label, const Job& job) {
+void Recorder::add(Track track, std::string_view label, const WorkItem& item) {
   const double hertz = config_.clock_mhz * 1e6;
-  const bool addressed = job.kind != Job::Kind::synchronisation;
-  timeline_.add(track, label, static_cast<double>(job.start) / hertz,
-                static_cast<double>(job.end) / hertz, addressed ? job.bbop.dst : Timeline::no_row);
+  const bool addressed = item.kind != WorkItem::Kind::synchronisation;
+  timeline_.add(track, label, static_cast<double>(item.start) / hertz,
+                static_cast<double>(item.end) / hertz,
+                addressed ? item.bbop.dst : Timeline::no_row);
 }
 
-void Recorder::record_transfer(const Job& job) {
-  const isa::Bbop& bbop = job.bbop;
-  if (owns(bbop.a)) add(bank_track(bbop.a), "send", job);
+void Recorder::record_transfer(const WorkItem& item) {
+  const isa::Bbop& bbop = item.bbop;
+  if (owns(bbop.a)) add(bank_track(bbop.a), "send", item);
   if (owns(bbop.dst)) {
-    isa::for_each_result(bbop, [&](isa::RowAddress dst) { add(bank_track(dst), "receive", job); });
+    isa::for_each_result(bbop, [&](isa::RowAddress dst) { add(bank_track(dst), "receive", item); });
   }
   links_.for_each_link(bbop, [&](isa::HeldLink link) {
     if (link.channel() != channel_) return;
     constexpr std::array labels = {"send", "receive", "move"};  // by HeldLink::End
-    add(link_tracks_[link.number()], labels[static_cast<size_t>(link.end)], job);
+    add(link_tracks_[link.number()], labels[static_cast<size_t>(link.end)], item);
   });
 }
 
-void Recorder::record(const Job& job) {
-  if (job.kind == Job::Kind::synchronisation) {
-    add(controller_, isa::name(job.bbop.op), job);
-  } else if (job.kind == Job::Kind::access) {
-    const char* label = std::array{"read", "write", "list"}[static_cast<size_t>(job.access_kind)];
-    add(bank_track(job.bbop.dst), label, job);
-    add(link_tracks_[isa::channel_io_of(job.bbop.dst).number()], label, job);
-    if (job.access_kind == AccessKind::list) add(controller_, "replay", job);
-  } else if (job.kind == Job::Kind::phase) {
-    is_transfer(job.bbop) ? record_transfer(job)
-                          : add(bank_track(job.bbop.dst), name_of(config_, job.bbop.op), job);
+void Recorder::record(const WorkItem& item) {
+  if (item.kind == WorkItem::Kind::synchronisation) {
+    add(controller_, isa::name(item.bbop.op), item);
+  } else if (item.kind == WorkItem::Kind::access) {
+    const char* label = std::array{"read", "write", "list"}[static_cast<size_t>(item.access_kind)];
+    add(bank_track(item.bbop.dst), label, item);
+    add(link_tracks_[isa::channel_io_of(item.bbop.dst).number()], label, item);
+    if (item.access_kind == AccessKind::list) add(controller_, "replay", item);
+  } else if (item.kind == WorkItem::Kind::phase) {
+    is_transfer(item.bbop) ? record_transfer(item)
+                           : add(bank_track(item.bbop.dst), name_of(config_, item.bbop.op), item);
   }
-  if (!job.ends_request) return;
-  last_left_ = std::max(last_left_, job.end);
+  if (!item.ends_request) return;
+  last_left_ = std::max(last_left_, item.end);
   const double hertz = config_.clock_mhz * 1e6;
-  timeline_.add(queue_, "queued", static_cast<double>(job.entered) / hertz,
+  timeline_.add(queue_, "queued", static_cast<double>(item.entered) / hertz,
                 static_cast<double>(last_left_) / hertz);
 }
 

@@ -1,25 +1,25 @@
 #pragma once
 
-#include "fhemem/models/hbm/control/job.hpp"
+#include "fhemem/models/hbm/control/work_item.hpp"
 #include "fhemem/models/interconnect/link.hpp"
 #include "fhemem/support/timeline.hpp"
 
 namespace fhemem::hbm {
 
-// Puts one controller's finished jobs on the timeline. docs/trace.md lists the tracks.
+// Puts one controller's finished work items on the timeline. docs/trace.md lists the tracks.
 class Recorder {
  public:
   Recorder(const Config& config, const interconnect::LinkTiming& links, uint32_t channel);
 
-  void record(const Job& job);
+  void record(const WorkItem& item);
 
  private:
   using Track = Timeline::Track;
 
   bool owns(isa::RowAddress address) const { return isa::channel_of(address) == channel_; }
   Track bank_track(isa::RowAddress address) const;
-  void add(Track track, std::string_view label, const Job& job);
-  void record_transfer(const Job& job);
+  void add(Track track, std::string_view label, const WorkItem& item);
+  void record_transfer(const WorkItem& item);
 
   const Config& config_;
   const interconnect::LinkTiming& links_;

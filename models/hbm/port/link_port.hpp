@@ -4,7 +4,7 @@
 #include <map>
 #include <string_view>
 
-#include "fhemem/models/hbm/control/job.hpp"
+#include "fhemem/models/hbm/control/work_item.hpp"
 #include "fhemem/models/hbm/port/context.hpp"
 #include "fhemem/models/hbm/stack_link.hpp"
 #include "fhemem/models/interconnect/network.hpp"

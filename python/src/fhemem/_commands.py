@@ -10,7 +10,7 @@ from typing import Any
 
 from ._caller import warn
 from ._errors import InputError
-from ._job import Inputs, Job, Scenario
+from ._invocation import Inputs, Invocation, Scenario
 from ._results import Explanation, Point, Result, check_error, read_json
 from ._settings import axes, count_flags
 
@@ -41,13 +41,13 @@ def run(
     Raises `CheckError`, `InputError`, `PlatformError` or `ExecutableError`.
     """
     with _scratch() as scratch:
-        job = Job(scratch, [scenario], inputs, settings, {}, data=data, fidelity=fidelity)
+        invocation = Invocation(scratch, [scenario], inputs, settings, {}, data=data, fidelity=fidelity)
         file = scratch / "report.json"
-        finished = job.call(
+        finished = invocation.call(
             "run", [f"--json={file}", *count_flags(threads=threads)], progress=progress
         )
         result = Result(read_json(file), finished.output)
-    warn(finished.warnings + job.left_out(result.report))
+    warn(finished.warnings + invocation.left_out(result.report))
     if finished.status != 0:
         raise check_error(result)
     return result
@@ -80,20 +80,20 @@ def sweep(
     points, warnings = [], []
     with _scratch() as scratch:
         folder = scratch if out is None else Path(out).expanduser().absolute()
-        job = Job(folder / "python", listed, inputs, settings, varied, data=data, fidelity=fidelity)
+        invocation = Invocation(folder / "python", listed, inputs, settings, varied, data=data, fidelity=fidelity)
         flags = [f"--out={folder}", *count_flags(jobs=jobs, threads=threads)]
-        warnings += job.call("sweep", flags, progress=progress).warnings
+        warnings += invocation.call("sweep", flags, progress=progress).warnings
         grid = itertools.product(listed, *varied.values())
         plan = read_json(folder / "sweep.json")["points"]
         for (scenario, *values), planned in zip(grid, plan, strict=True):
             status, message, result = _read_point(folder / "points" / planned["id"])
             given = dict(zip(varied, values, strict=True))
-            points.append(Point(scenario, given, status, job.reword(message), result))
+            points.append(Point(scenario, given, status, invocation.reword(message), result))
             if status != "done":
                 title = " ".join(f"{label['name']}={label['value']}" for label in planned["labels"])
-                warnings.append(job.reword(f"{title}: {status}: {message}"))
+                warnings.append(invocation.reword(f"{title}: {status}: {message}"))
             if result:
-                warnings += job.left_out(result.report)
+                warnings += invocation.left_out(result.report)
     warn(dict.fromkeys(warnings))
     return points
 
@@ -122,9 +122,9 @@ def explain(
     of `run` and `sweep`.
     """
     with _scratch() as scratch:
-        job = Job(scratch, [scenario], inputs, settings, {}, fidelity=fidelity)
+        invocation = Invocation(scratch, [scenario], inputs, settings, {}, fidelity=fidelity)
         file = scratch / "explanation.json"
-        finished = job.call(
+        finished = invocation.call(
             "explain", [f"--json={file}", *count_flags(jobs=jobs)], progress=progress
         )
         explanation = Explanation(read_json(file), finished.output)

@@ -25,7 +25,7 @@ class Flow {
   // Its bbops go to the fan-out, and not to `output`.
   BatchUsage emit(const BatchOutput& output);
 
-  // What a rehearsal wants to know, after emit().
+  // What a dry run wants to know, after emit().
   const Timetable& timetable() const { return timetable_; }
   uint64_t operations() const { return done_; }
 

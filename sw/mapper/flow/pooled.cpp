@@ -2,7 +2,7 @@
 #include <queue>
 
 #include "fhemem/sw/mapper/flow/flow.hpp"
-#include "fhemem/sw/mapper/pools/rota.hpp"
+#include "fhemem/sw/mapper/pools/seating.hpp"
 
 namespace fhemem::mapper {
 namespace {
@@ -16,7 +16,7 @@ class Pooled final : public Flow {
       : Flow(plan, size, fanout,
              size.full ? static_cast<uint64_t>(std::ceil(size.worth)) : size.inputs),
         a_(plan.arrangement),
-        rota_(a_),
+        seating_(a_),
         waiting_(a_.units),
         read_in_(plan.program.steps.size()),
         end_stage_(std::min<size_t>(size.end_stage, stages_.size())) {
@@ -89,13 +89,14 @@ class Pooled final : public Flow {
     // Two values may share a limb.
     Pass& pass = *inputs_[index].pass;
     pass.for_each_live([&](uint32_t value, const Limb& limb) {
-      if (read_in_[value] == stamp_) held(limb).wanted = stamp_;
+      if (read_in_[value] == stamp_) location(limb).wanted = stamp_;
     });
-    pass.for_each_live(
-        [&](uint32_t /*value*/, const Limb& limb) { visit(limb, held(limb).wanted == stamp_); });
+    pass.for_each_live([&](uint32_t /*value*/, const Limb& limb) {
+      visit(limb, location(limb).wanted == stamp_);
+    });
   }
 
-  // Gives an input that has just begun its slots. A rehearsal fetches what an earlier stage made.
+  // Gives an input that has just begun its slots. A dry run fetches what an earlier stage made.
   void place(uint32_t index) {
     Lane& lane = lanes_[index];
     const bool fetches = !size_.full && lane.stage != 0;
@@ -111,7 +112,7 @@ class Pooled final : public Flow {
   }
 
   bool ask_for_seat(uint32_t index) {
-    const uint32_t unit = rota_.enter(index, stages_[lanes_[index].stage].pool);
+    const uint32_t unit = seating_.enter(index, stages_[lanes_[index].stage].pool);
     if (unit != nowhere) sit(index, unit, lanes_[index].clock);
     return unit != nowhere;
   }
@@ -124,18 +125,18 @@ class Pooled final : public Flow {
     if (!lane.placed) place(index);
     // At once, since the unit that they lie in needs the room.
     for_each_limb(index, [&](const Limb& limb, bool wanted) {
-      if (wanted && !held(limb).is_constant()) placer_.fetch(limb, unit);
+      if (wanted && !location(limb).is_constant()) placer_.fetch(limb, unit);
     });
     turns_.emplace(lane.clock, index);
   }
 
   void stand_up(const Lane& lane) {
-    if (const uint32_t next = rota_.leave(lane.unit); next != nowhere)
+    if (const uint32_t next = seating_.leave(lane.unit); next != nowhere)
       sit(next, lane.unit, lane.clock);
   }
 
   void put_away(const Limb& limb) {
-    if (held(limb).bank < a_.compute_banks) placer_.store(limb);
+    if (location(limb).bank < a_.compute_banks) placer_.store(limb);
   }
 
   void end_stage(uint32_t index) {
@@ -163,7 +164,7 @@ class Pooled final : public Flow {
 
   void end_input(uint32_t index) {
     const Lane lane = lanes_[index];
-    // A rehearsal pays for handing its values on.
+    // A dry run pays for handing its values on.
     if (size_.has_results()
             ? inputs_.size() > 1
             : end_stage_ == size_.end_stage && stages_[lane.stage].end < plan_.program.steps.size())
@@ -177,7 +178,7 @@ class Pooled final : public Flow {
   }
 
   const Arrangement& a_;
-  Rota rota_;
+  Seating seating_;
   std::vector<Lane> lanes_;        // by input
   std::vector<uint32_t> waiting_;  // by unit: the inputs that have left it, but not their values
   std::vector<uint32_t> read_in_;  // by value: the last stamp at which a stage was to read it

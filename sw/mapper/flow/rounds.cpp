@@ -7,7 +7,7 @@
 namespace fhemem::mapper {
 namespace {
 
-// Unit u takes task t, which is one input through one stage, in beat t + u. Its tasks go round by
+// Unit u takes task t, which is one input through one stage, in pulse t + u. Its tasks go round by
 // round, and within a round input by input, so a stage's constants serve the whole batch.
 class Rounds final : public Flow {
  public:
@@ -22,7 +22,7 @@ class Rounds final : public Flow {
     inputs_.resize(size.full ? stages_.size() : size.inputs);
     for (uint32_t i = 0; i < inputs_.size(); ++i)
       begin_input(inputs_[i],
-                  stages_[size.full ? i - std::min(i, beats_before()) : size.first_stage].first);
+                  stages_[size.full ? i - std::min(i, pulses_before()) : size.first_stage].first);
     announced_.resize(plan_.arrangement.units);
   }
 
@@ -38,7 +38,7 @@ class Rounds final : public Flow {
   };
 
   Tick run() override {
-    size_.full ? steady_beat() : all_beats();
+    size_.full ? steady_pulse() : all_pulses();
     return INT64_MAX;
   }
 
@@ -55,41 +55,41 @@ class Rounds final : public Flow {
     });
   }
 
-  // An input finds its values where the stage before left them. So that beat is placed too, but
-  // not sent. A rehearsal does without, since it may stop at any step.
-  uint32_t beats_before() const { return size_.end_stage == nowhere ? 1 : 0; }
+  // An input finds its values where the stage before left them. So that pulse is placed too, but
+  // not sent. A dry run does without, since it may stop at any step.
+  uint32_t pulses_before() const { return size_.end_stage == nowhere ? 1 : 0; }
 
-  void steady_beat() {
-    if (beats_before() != 0) {
+  void steady_pulse() {
+    if (pulses_before() != 0) {
       timetable_.mute();
       for (uint32_t stage = 1; stage < stages_.size(); ++stage)
         tasks_.push({stage - 1, stage, stages_[stage - 1].first});
-      run_beat();
+      run_pulse();
       timetable_.unmute();
       placer_.forget_counts();
       done_ = 0;
     }
     for (uint32_t stage = 0; stage < stages_.size(); ++stage)
       tasks_.push({stage, stage, stages_[stage].first});
-    run_beat();
+    run_pulse();
   }
 
-  void all_beats() {
+  void all_pulses() {
     const uint32_t units = plan_.arrangement.units;
     // An input starts its next round only after it has left the last unit.
-    const uint64_t round_beats = std::max(size_.inputs, units);
-    const uint64_t beats = plan_.arrangement.rounds() * round_beats + units;
-    for (uint64_t beat = 0; beat < beats; ++beat) {
-      if (beat % round_beats == 0 && done_ >= size_.most_operations) return;
-      for (uint32_t unit = 0; unit < units && unit <= beat; ++unit) {
+    const uint64_t round_pulses = std::max(size_.inputs, units);
+    const uint64_t pulses = plan_.arrangement.rounds() * round_pulses + units;
+    for (uint64_t pulse = 0; pulse < pulses; ++pulse) {
+      if (pulse % round_pulses == 0 && done_ >= size_.most_operations) return;
+      for (uint32_t unit = 0; unit < units && unit <= pulse; ++unit) {
         const auto stage =
-            static_cast<uint32_t>(size_.first_stage + (beat - unit) / round_beats * units + unit);
-        const auto input = static_cast<uint32_t>((beat - unit) % round_beats);
+            static_cast<uint32_t>(size_.first_stage + (pulse - unit) / round_pulses * units + unit);
+        const auto input = static_cast<uint32_t>((pulse - unit) % round_pulses);
         if (stage < stages_.size() && input < size_.inputs)
           tasks_.push({stage, input, stages_[stage].first, placer_.clock(unit)});
       }
       const bool in_step = plan_.arrangement.streams() && size_.inputs > 1 && !tasks_.empty();
-      run_beat();
+      run_pulse();
       if (!in_step) continue;
       timetable_.flush();
       fanout_.drain();
@@ -98,7 +98,7 @@ class Rounds final : public Flow {
   }
 
   // The unit that is furthest behind goes next, so that all bookings stay within the timetable.
-  void run_beat() {
+  void run_pulse() {
     while (!tasks_.empty() && done_ < 4 * size_.most_operations) {
       Task task = tasks_.top();
       tasks_.pop();

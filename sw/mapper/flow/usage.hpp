@@ -14,11 +14,11 @@ struct BatchSize {
   // Bbops that start from anywhere but the first step read limbs that nothing has written, so those
   // of the following serve only for timing.
 
-  // Starts with the pipeline full. One that streams then runs one beat. If inputs flow, another
+  // Starts with the pipeline full. One that streams then runs one pulse. If inputs flow, another
   // enters for each that leaves, until the time for `worth` of them is up.
   bool full = false;
   double worth = 0;
-  // A rehearsal starts at a stage, and ends at a later one or soon after so many limb operations.
+  // A dry run starts at a stage, and ends at a later one or soon after so many limb operations.
   uint32_t first_stage = 0;
   uint32_t end_stage = nowhere;
   uint64_t most_operations = UINT64_MAX / 8;
@@ -30,7 +30,7 @@ struct BatchSize {
 struct BatchOutput {
   // In one order that suits all controllers, a few hundred at a time.
   BbopSink bbops;
-  // The bbops so far must finish before the next: a beat of a streaming pipeline has ended.
+  // The bbops so far must finish before the next: a pulse of a streaming pipeline has ended.
   std::function<void()> barrier{};
   std::function<void(uint64_t done, uint64_t total)> progress{};
 };

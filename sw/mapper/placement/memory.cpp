@@ -125,11 +125,11 @@ uint32_t Memory::slot_for(const Bank& bank, uint32_t set, Tick ready) const {
   return best;
 }
 
-void Memory::take(Held& limb, uint32_t bank, uint32_t set, Tick ready) {
+void Memory::take(LimbLocation& limb, uint32_t bank, uint32_t set, Tick ready) {
   take_slot(limb, bank, slot_for(banks_[bank], set, ready));
 }
 
-void Memory::take_slot(Held& limb, uint32_t bank, uint32_t slot) {
+void Memory::take_slot(LimbLocation& limb, uint32_t bank, uint32_t slot) {
   limb.bank = bank;
   limb.slot = slot;
   limb.ready = limb.read_until = banks_[bank].slots[slot].free_at;
@@ -139,7 +139,7 @@ void Memory::take_slot(Held& limb, uint32_t bank, uint32_t slot) {
   peak_limbs_ = std::max(peak_limbs_, ++limbs_);
 }
 
-void Memory::give_back(Held& limb) {
+void Memory::give_back(LimbLocation& limb) {
   if (limb.bank != nowhere && !limb.at_home) {
     banks_[limb.bank].slots[limb.slot] = {nullptr, std::max(limb.ready, limb.read_until)};
     mark(banks_[limb.bank], limb.slot, true);
@@ -150,22 +150,24 @@ void Memory::give_back(Held& limb) {
   limb.at_home = false;
 }
 
-uint32_t Memory::best_set(uint32_t bank_number, const Wish& wish) {
+uint32_t Memory::best_set(uint32_t bank_number, const SlotRequest& request) {
   Bank& bank = banks_[bank_number];
   if (bank.sets.size() == 1) return bank.free != 0 ? 0 : nowhere;
-  if (wish.only != nowhere && bank.sets[wish.only].free != 0) return wish.only;
+  if (request.only != nowhere && bank.sets[request.only].free != 0) return request.only;
   uint32_t best = nowhere;
   Tick best_price = INT64_MAX;
   const Tick fetch = timetable_.fetch();
   const auto look = [&](uint32_t number, Tick price) {
     const Set& set = bank.sets[number];
     if (set.free == 0) return;
-    Tick start = std::max(wish.ready,
-                          free_from(bank_number, number,
-                                    number == wish.table_set ? 1 : std::min(wish.slots, set.free)));
-    if (set.free < wish.slots && number != wish.table_set) price += 2 * timetable_.transform();
+    Tick start =
+        std::max(request.ready,
+                 free_from(bank_number, number,
+                           number == request.table_set ? 1 : std::min(request.slots, set.free)));
+    if (set.free < request.slots && number != request.table_set)
+      price += 2 * timetable_.transform();
     if ((price + start) * 4 - 3 >= best_price) return;
-    if (wish.transformed) start = idle_from(bank_number, number, start);
+    if (request.transformed) start = idle_from(bank_number, number, start);
     // Among equals, a roomier set is likelier to have a slot for a result or a table later.
     price = (price + start) * 4 - std::min(set.free, 3U);
     if (price >= best_price) return;
@@ -179,10 +181,12 @@ uint32_t Memory::best_set(uint32_t bank_number, const Wish& wish) {
       if (++offset == region.count) offset = 0;
     }
   };
-  const auto good = [&] { return best != nowhere && best_price <= (wish.ready + 2 * fetch) * 4; };
-  if (wish.near != nowhere) look(wish.near, 0);
-  if (best == nowhere || best_price > wish.ready * 4)
-    scan(wish.region, wish.near != nowhere ? 2 * fetch : 0);
+  const auto good = [&] {
+    return best != nowhere && best_price <= (request.ready + 2 * fetch) * 4;
+  };
+  if (request.near != nowhere) look(request.near, 0);
+  if (best == nowhere || best_price > request.ready * 4)
+    scan(request.region, request.near != nowhere ? 2 * fetch : 0);
   // A set elsewhere costs fetches over the other primes' MDLs.
   const uint32_t landing = std::min(plan_.landing_sets(), grid_.sets() - 1);
   if (!good()) scan({landing, grid_.sets() - landing}, 8 * fetch);
@@ -190,9 +194,9 @@ uint32_t Memory::best_set(uint32_t bank_number, const Wish& wish) {
   return best;
 }
 
-void Memory::find(Held& limb, uint32_t bank, const Wish& wish) {
+void Memory::find(LimbLocation& limb, uint32_t bank, const SlotRequest& request) {
   if (banks_[bank].free == 0) make_room(bank);
-  take(limb, bank, best_set(bank, wish), wish.ready);
+  take(limb, bank, best_set(bank, request), request.ready);
 }
 
 uint32_t Memory::store_bank() {
@@ -226,20 +230,20 @@ uint32_t Memory::refuge(uint32_t bank) {
 
 void Memory::make_room(uint32_t bank) {
   const auto idlest = [this](uint32_t number, bool constant) {
-    Held* best = nullptr;
+    LimbLocation* best = nullptr;
     for (const Slot& slot : banks_[number].slots) {
-      Held* limb = slot.owner;
+      LimbLocation* limb = slot.owner;
       if (limb == nullptr || limb->used == clock_ || limb->is_constant() != constant) continue;
       if (best == nullptr || limb->used < best->used) best = limb;
     }
     return best;
   };
-  if (Held* constant = idlest(bank, true)) return give_back(*constant);
-  Held* victim = idlest(bank, false);
+  if (LimbLocation* constant = idlest(bank, true)) return give_back(*constant);
+  LimbLocation* victim = idlest(bank, false);
   uint32_t other = refuge(bank);
   for (uint32_t number = 0; other == nowhere && number < plan_.arrangement.pipeline_banks;
        ++number) {
-    if (Held* constant = idlest(number, true)) {
+    if (LimbLocation* constant = idlest(number, true)) {
       give_back(*constant);
       other = number;
     }
@@ -256,21 +260,21 @@ void Memory::make_room(uint32_t bank) {
   ++spilled_limbs_;
 }
 
-void Memory::copy(Held& from, Held& to) {
+void Memory::copy(LimbLocation& from, LimbLocation& to) {
   to.ready = timetable_.book(move_bbop(plan_, address(from), address(to)),
                              std::max(from.ready, to.read_until));
   from.read_until = std::max(from.read_until, to.ready);
 }
 
-void Memory::move(Held& limb, uint32_t bank, uint32_t set) {
-  Held old = limb;
+void Memory::move(LimbLocation& limb, uint32_t bank, uint32_t set) {
+  LimbLocation old = limb;
   take(limb, bank, set, old.ready);
   copy(old, limb);
   give_back(old);
 }
 
 // Loads keep their order, so that they are booked as early as there is room, and found quickly.
-void Memory::load(Held& constant, uint32_t bank, Wish wish) {
+void Memory::load(LimbLocation& constant, uint32_t bank, SlotRequest request) {
   give_back(constant);
   const uint32_t home_bank = isa::bank_of(constant.home);
   if (home_bank == bank) {
@@ -281,13 +285,13 @@ void Memory::load(Held& constant, uint32_t bank, Wish wish) {
     return;
   }
   if (constant.stored) {
-    wish.ready = held(constant.stored).ready;
-    find(constant, bank, wish);
-    return copy(held(constant.stored), constant);
+    request.ready = location(constant.stored).ready;
+    find(constant, bank, request);
+    return copy(location(constant.stored), constant);
   }
   Tick& last = last_load_[unit_of_[bank]];
-  wish.ready = last;
-  find(constant, bank, wish);
+  request.ready = last;
+  find(constant, bank, request);
   const isa::Bbop bbop = move_bbop(plan_, constant.home, address(constant));
   const Tick ready = std::max(last - 64 * timetable_.fetch(), constant.read_until);
   const bool shared = home_bank >= plan_.arrangement.pipeline_banks;
@@ -300,12 +304,12 @@ void Memory::load(Held& constant, uint32_t bank, Wish wish) {
   loaded_limbs_ += home_bank >= plan_.arrangement.compute_banks ? 1 : 0;
 }
 
-void Memory::bring(Held& limb, uint32_t bank, const Wish& wish) {
+void Memory::bring(LimbLocation& limb, uint32_t bank, const SlotRequest& request) {
   use(limb);
   if (limb.bank == bank) return;
-  if (limb.is_constant()) return load(limb, bank, wish);
+  if (limb.is_constant()) return load(limb, bank, request);
   if (banks_[bank].free == 0) make_room(bank);
-  move(limb, bank, best_set(bank, wish));
+  move(limb, bank, best_set(bank, request));
 }
 
 uint32_t Memory::copy_table(uint32_t bank, uint32_t set, isa::RowAddress table, Tick ready) {

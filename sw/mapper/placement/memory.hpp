@@ -5,7 +5,7 @@
 namespace fhemem::mapper {
 
 // A limb, and where it lies.
-struct Held : LimbState {
+struct LimbLocation : LimbState {
   uint32_t bank = nowhere;  // for a constant that has no copy at hand
   uint32_t slot = 0;
   Tick ready = 0;
@@ -20,10 +20,12 @@ struct Held : LimbState {
   bool is_constant() const { return home != nowhere; }
 };
 
-inline Held& held(const Limb& limb) { return *static_cast<Held*>(limb.state()); }
+inline LimbLocation& location(const Limb& limb) {
+  return *static_cast<LimbLocation*>(limb.state());
+}
 
 // What a limb would like of its slot.
-struct Wish {
+struct SlotRequest {
   Region region;
   Tick ready = 0;                // when it can be written
   uint32_t near = nowhere;       // a set that would save a fetch
@@ -41,14 +43,16 @@ class Memory {
 
   // Limbs that are used from now until the next call stay where they are.
   void begin_bbop() { ++clock_; }
-  void use(Held& limb) const { limb.used = clock_; }
+  void use(LimbLocation& limb) const { limb.used = clock_; }
 
-  uint32_t set_of(const Held& limb) const { return grid_.set_of(limb.slot); }
-  isa::RowAddress address(const Held& limb) const { return grid_.address(limb.bank, limb.slot); }
+  uint32_t set_of(const LimbLocation& limb) const { return grid_.set_of(limb.slot); }
+  isa::RowAddress address(const LimbLocation& limb) const {
+    return grid_.address(limb.bank, limb.slot);
+  }
   uint32_t free_in(uint32_t bank, uint32_t set) const { return banks_[bank].sets[set].free; }
   uint32_t free_in(uint32_t bank) const { return banks_[bank].free; }
   // Keeps other transforms out of a limb's set, until its own is booked or it leaves.
-  void promise(const Held& limb, Tick until) {
+  void promise(const LimbLocation& limb, Tick until) {
     banks_[limb.bank].sets[set_of(limb)].promised = until;
   }
   // When a set could start on a transform that is ready.
@@ -60,26 +64,27 @@ class Memory {
   Tick free_from(uint32_t bank, uint32_t set, uint32_t slots) const;
 
   // Both give the limb a slot, and set `read_until` to when it may be written.
-  void take(Held& limb, uint32_t bank, uint32_t set, Tick ready);
-  void find(Held& limb, uint32_t bank, const Wish& wish);
-  void give_back(Held& limb);
+  void take(LimbLocation& limb, uint32_t bank, uint32_t set, Tick ready);
+  void find(LimbLocation& limb, uint32_t bank, const SlotRequest& request);
+  void give_back(LimbLocation& limb);
 
   // The set that suits best, or nowhere if the bank is full.
-  uint32_t best_set(uint32_t bank, const Wish& wish);
+  uint32_t best_set(uint32_t bank, const SlotRequest& request);
   // A bank with a free slot other than `bank`, which computes; or nowhere.
   uint32_t refuge(uint32_t bank);
   uint32_t store_bank();  // one that does not compute
 
   // Books a move into a slot that `to` has just been given.
-  void copy(Held& from, Held& to);
+  void copy(LimbLocation& from, LimbLocation& to);
   // A slot that is free in as many of a transfer's receivers as may be, and those receivers as a
   // part of its mask.
   std::pair<uint32_t, uint32_t> common_slot(isa::Transfer banks, uint32_t set, Tick ready) const;
   // Books a multicast into such a slot. There is a copy for each receiver, in their order.
-  void multicast(Held& from, isa::Transfer banks, uint32_t slot, std::span<const Limb> copies);
+  void multicast(LimbLocation& from, isa::Transfer banks, uint32_t slot,
+                 std::span<const Limb> copies);
   // Makes a limb lie in this bank, or in one of its sets, which has room.
-  void bring(Held& limb, uint32_t bank, const Wish& wish);
-  void move(Held& limb, uint32_t bank, uint32_t set);
+  void bring(LimbLocation& limb, uint32_t bank, const SlotRequest& request);
+  void move(LimbLocation& limb, uint32_t bank, uint32_t set);
 
   // Gives a transform a copy of a twiddle table in a free slot of a set, and has it use that.
   // `run` takes the copy's address and when it is ready, and returns the transform's end. The copy
@@ -102,7 +107,7 @@ class Memory {
 
  private:
   struct Slot {
-    Held* owner = nullptr;
+    LimbLocation* owner = nullptr;
     Tick free_at = 0;
     isa::RowAddress table = nowhere;  // of which a free slot holds a copy
     bool free = false;
@@ -122,14 +127,14 @@ class Memory {
   };
 
   void open(uint32_t bank, uint32_t reserved);
-  void take_slot(Held& limb, uint32_t bank, uint32_t slot);
+  void take_slot(LimbLocation& limb, uint32_t bank, uint32_t slot);
   void mark(Bank& bank, uint32_t slot, bool free);
   // The last few of a set's stack. The others are left untouched, as data would take room there.
   std::span<const uint32_t> choices(const Bank& bank, uint32_t set) const;
   uint32_t slot_for(const Bank& bank, uint32_t set, Tick ready) const;
   uint32_t copy_table(uint32_t bank, uint32_t set, isa::RowAddress table, Tick ready);
   void make_room(uint32_t bank);
-  void load(Held& constant, uint32_t bank, Wish wish);
+  void load(LimbLocation& constant, uint32_t bank, SlotRequest request);
 
   const Plan& plan_;
   const SlotGrid& grid_;

@@ -29,22 +29,22 @@ std::pair<uint32_t, uint32_t> Memory::common_slot(isa::Transfer banks, uint32_t 
   return best;
 }
 
-void Memory::multicast(Held& from, isa::Transfer banks, uint32_t slot,
+void Memory::multicast(LimbLocation& from, isa::Transfer banks, uint32_t slot,
                        std::span<const Limb> copies) {
   Tick ready = from.ready;
   auto next = copies.begin();
   banks.for_each_receiver([&](uint32_t bank) {
-    Held& limb = held(*next++);
+    LimbLocation& limb = location(*next++);
     take_slot(limb, bank, slot);
     ready = std::max(ready, limb.read_until);
   });
   const Tick end = timetable_.book({.op = isa::Opcode::multicast,
                                     .log_n = plan_.shape.field(),
-                                    .dst = address(held(copies[0])),
+                                    .dst = address(location(copies[0])),
                                     .a = address(from),
                                     .imm = banks.mask >> std::countr_zero(banks.mask)},
                                    ready);
-  for (const Limb& limb : copies) held(limb).ready = end;
+  for (const Limb& limb : copies) location(limb).ready = end;
   from.read_until = std::max(from.read_until, end);
 }
 

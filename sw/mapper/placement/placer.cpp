@@ -26,12 +26,12 @@ void Placer::enter(uint32_t unit) {
 
 Limb Placer::fresh(Prime prime) {
   if (free_states_.empty()) {
-    Held* added = &states_.emplace_back();
+    LimbLocation* added = &states_.emplace_back();
     // So that release() never allocates.
     if (free_states_.capacity() < states_.size()) free_states_.reserve(2 * states_.size());
     free_states_.push_back(added);
   }
-  Held& state = *free_states_.back();
+  LimbLocation& state = *free_states_.back();
   free_states_.pop_back();
   state = {};
   state.machine = this;
@@ -40,7 +40,7 @@ Limb Placer::fresh(Prime prime) {
 }
 
 void Placer::release(LimbState* state) noexcept {
-  Held& limb = *static_cast<Held*>(state);
+  LimbLocation& limb = *static_cast<LimbLocation*>(state);
   memory_.give_back(limb);
   limb.stored = {};
   free_states_.push_back(&limb);
@@ -50,27 +50,27 @@ void Placer::release(LimbState* state) noexcept {
 void Placer::supply(const Limb& limb, uint32_t unit) {
   enter(unit);
   uint32_t bank = bank_of(limb.prime());
-  Wish wish = wish_for(limb.prime(), units_[unit].clock);
-  wish.slots = 2;
+  SlotRequest request = request_for(limb.prime(), units_[unit].clock);
+  request.slots = 2;
   if (memory_.free_in(bank) <= plan_.grid.slots() / 8) {
     const uint32_t other = memory_.refuge(bank);
     const bool computes = other < plan_.arrangement.compute_banks;
     if (other != nowhere && (!computes || memory_.free_in(bank) == 0)) bank = other;
   }
-  memory_.find(held(limb), bank, wish);
+  memory_.find(location(limb), bank, request);
   memory_.begin_bbop();
 }
 
 bool Placer::store(const Limb& limb) {
-  Held& state = held(limb);
+  LimbLocation& state = location(limb);
   if (!state.is_constant()) {
     const uint32_t bank = memory_.store_bank();
     if (bank == nowhere) return false;
     state.stored = fresh(limb.prime());
-    memory_.find(held(state.stored), bank,
+    memory_.find(location(state.stored), bank,
                  {.region = {0, plan_.grid.sets()}, .ready = state.ready});
-    if (state.bank != nowhere) memory_.copy(state, held(state.stored));
-    state.home = memory_.address(held(state.stored));
+    if (state.bank != nowhere) memory_.copy(state, location(state.stored));
+    state.home = memory_.address(location(state.stored));
   }
   memory_.give_back(state);
   return true;
@@ -84,7 +84,7 @@ void Placer::fetch(const Limb& limb, uint32_t unit) {
 }
 
 PlacedLimb Placer::place_of(const Limb& limb) const {
-  const Held& state = held(limb);
+  const LimbLocation& state = location(limb);
   return {state.is_constant() ? state.home : memory_.address(state), limb.prime()};
 }
 
@@ -107,7 +107,7 @@ Limb& Placer::limb_of(const Unit& unit, Cached& constant, uint32_t index) {
   if (!limb) {
     const PlacedLimb& source = constant.source->limbs[index];
     limb = fresh(source.prime);
-    held(limb).home = source.address + (constant.source->pool != nowhere ? unit.offset : 0);
+    location(limb).home = source.address + (constant.source->pool != nowhere ? unit.offset : 0);
   }
   return limb;
 }
@@ -164,20 +164,20 @@ void Placer::begin_step(uint32_t unit, const Step& step, uint32_t growth) {
 void Placer::load_ahead() {
   Unit& unit = units_[unit_];
   for (; !unit.expected.empty(); unit.expected.pop_front()) {
-    Held& limb = held(unit.expected.front());
+    LimbLocation& limb = location(unit.expected.front());
     if (limb.bank != nowhere || limb.references == 1) continue;  // loaded or dropped since
     const uint32_t bank = first_bank_ + source_bank(unit.expected.front());
     if (memory_.last_load(first_bank_) > unit.clock || spare_[bank - first_bank_] <= 0 ||
         memory_.free_in(bank) <= 1)
       return;
     --spare_[bank - first_bank_];
-    memory_.bring(limb, bank, wish_for(limb.prime, 0));
+    memory_.bring(limb, bank, request_for(limb.prime, 0));
     limb.used = 0;  // the first to go, if the bank fills up after all
   }
 }
 
 void Placer::end_step(const Step& step, uint64_t next_use) {
-  for (const Limb& limb : borrowed_) memory_.give_back(held(limb));
+  for (const Limb& limb : borrowed_) memory_.give_back(location(limb));
   borrowed_.clear();
   if (step.constant == nowhere) return;
   Cached& constant = cached(unit_, step.constant, 0);

@@ -84,12 +84,12 @@ class Placer final : public LimbMachine {
   void load_ahead();
   const PrimeHome& home_of(Prime prime) const { return (*homes_)[prime]; }
   uint32_t bank_of(Prime prime) const { return first_bank_ + home_of(prime).bank; }
-  Wish wish_for(Prime prime, Tick ready) const {
+  SlotRequest request_for(Prime prime, Tick ready) const {
     return {.region = prime == wide_prime ? Region{0, plan_.grid.sets()} : home_of(prime).region,
             .ready = ready};
   }
   // For a limb that is about to be transformed.
-  Wish wish_to_transform(Prime prime, Tick ready) const;
+  SlotRequest request_to_transform(Prime prime, Tick ready) const;
   // Whether an operand, which is at hand, may be overwritten.
   static bool dies(const Limb& limb);
   void enter(uint32_t unit);
@@ -100,8 +100,8 @@ class Placer final : public LimbMachine {
   // Runs a bbop modulo `prime` in a bank. Its result may overwrite an operand that dies.
   Limb compute(isa::Bbop bbop, Prime prime, uint32_t bank, Limb a, Limb b);
   Limb result_for(Prime prime, uint32_t bank, Limb& a, Limb& b);
-  void run(isa::Bbop bbop, Held& dst, Held& a, Held* b);
-  Limb copy(const Limb& limb, uint32_t from_bank, uint32_t bank, Wish wish);
+  void run(isa::Bbop bbop, LimbLocation& dst, LimbLocation& a, LimbLocation* b);
+  Limb copy(const Limb& limb, uint32_t from_bank, uint32_t bank, SlotRequest request);
   void spread(Limb& limb);
 
   const Scheduled& traffic_of(const Conversion& conversion, const std::string& schedule,
@@ -119,8 +119,8 @@ class Placer final : public LimbMachine {
   const Plan& plan_;
   Timetable& timetable_;
   Memory memory_;
-  std::deque<Held> states_;
-  std::vector<Held*> free_states_;
+  std::deque<LimbLocation> states_;
+  std::vector<LimbLocation*> free_states_;
   // By pool, conversion, and the bank of its first input.
   std::map<std::array<uint32_t, 3>, Scheduled> traffic_;
   std::vector<int64_t> spare_;  // by bank: slots that this step may load ahead into

@@ -10,7 +10,7 @@ using isa::Opcode;
 uint32_t Placer::source_bank(const Limb& input) const {
   if (input.prime() != wide_prime) return home_of(input.prime()).bank;
   const uint32_t banks = units_[unit_].banks;
-  const isa::RowAddress home = held(input).home;
+  const isa::RowAddress home = location(input).home;
   const uint32_t bank = isa::bank_of(home) - first_bank_;
   return bank < banks ? bank : (isa::bank_of(home) + plan_.grid.slot_of(home)) % banks;
 }
@@ -71,7 +71,7 @@ void Placer::gather(const Scheduled& traffic, std::span<const Limb> inputs) {
     const uint32_t bank = source_bank(inputs[s]);
     memory_.begin_bbop();
     assemble(first_bank_ + bank, gathered(bank, s) = inputs[s], {});
-    ready = std::min(ready, held(inputs[s]).ready);
+    ready = std::min(ready, location(inputs[s]).ready);
   }
   if (!traffic.gathers()) return;
   const auto count = static_cast<uint32_t>(inputs.size());
@@ -83,10 +83,11 @@ void Placer::gather(const Scheduled& traffic, std::span<const Limb> inputs) {
   };
   const auto land = [&](uint32_t input, uint32_t from, uint32_t to) {
     const uint32_t set = set_for(input);
-    if (from == to && memory_.set_of(held(gathered(to, input))) == set) return;
-    Wish wish{.region = {0, plan_.landing_sets()}, .slots = 2};
-    if (memory_.free_in(first_bank_ + to, set) > 1) wish.only = set;
-    gathered(to, input) = copy(gathered(from, input), first_bank_ + from, first_bank_ + to, wish);
+    if (from == to && memory_.set_of(location(gathered(to, input))) == set) return;
+    SlotRequest request{.region = {0, plan_.landing_sets()}, .slots = 2};
+    if (memory_.free_in(first_bank_ + to, set) > 1) request.only = set;
+    gathered(to, input) =
+        copy(gathered(from, input), first_bank_ + from, first_bank_ + to, request);
   };
   for (uint32_t s = 0; count > 1 && s < count; ++s)
     land(s, source_bank(inputs[s]), source_bank(inputs[s]));
@@ -104,14 +105,14 @@ uint32_t Placer::multicast(Hop hop, uint32_t set) {
     assemble(first_bank_ + hop.from, source, {});
     isa::Transfer banks{first_bank_ + hop.from, first_bank_ + hop.to, hop.mask};
     uint32_t slot = 0;
-    std::tie(slot, banks.mask) = memory_.common_slot(banks, set, held(source).ready);
+    std::tie(slot, banks.mask) = memory_.common_slot(banks, set, location(source).ready);
     if (banks.receivers() < 2) break;
     Limbs copies;
     banks.for_each_receiver([&](uint32_t bank) {
       copies.push_back(gathered(bank - first_bank_, hop.limb) = fresh(source.prime()));
     });
-    memory_.multicast(held(source), banks, slot, copies);
-    booked_until(held(copies[0]).ready);
+    memory_.multicast(location(source), banks, slot, copies);
+    booked_until(location(copies[0]).ready);
     hop.mask &= ~banks.mask;
   }
   return hop.mask;
@@ -123,7 +124,7 @@ Limb Placer::sum_in_bank(const Conversion& conversion, size_t target, uint32_t b
   const Prime prime = conversion.targets[target];
   const uint32_t machine_bank = first_bank_ + bank;
   Limbs& sums = partial_sums_;
-  const auto set_of = [this](const Limb& limb) { return memory_.set_of(held(limb)); };
+  const auto set_of = [this](const Limb& limb) { return memory_.set_of(location(limb)); };
   for (const uint32_t s : inputs) {
     const Limb& input = gathered(bank, s);
     memory_.begin_bbop();
@@ -139,10 +140,10 @@ Limb Placer::sum_in_bank(const Conversion& conversion, size_t target, uint32_t b
       *sum = compute(bbop, prime, machine_bank, input, std::move(*sum));
       continue;
     }
-    Held& result = held(sums.emplace_back(fresh(prime)));
-    room ? memory_.take(result, machine_bank, set_of(input), held(input).ready)
-         : memory_.find(result, machine_bank, wish_for(prime, held(input).ready));
-    run(bbop, result, held(input), nullptr);
+    LimbLocation& result = location(sums.emplace_back(fresh(prime)));
+    room ? memory_.take(result, machine_bank, set_of(input), location(input).ready)
+         : memory_.find(result, machine_bank, request_for(prime, location(input).ready));
+    run(bbop, result, location(input), nullptr);
   }
   // The tree's root is the set farthest from the port, which is nearest to where the sum will go.
   std::ranges::sort(sums, std::greater{}, set_of);
@@ -165,15 +166,15 @@ void Placer::convert(const Conversion& conversion, std::span<const Limb> inputs,
   // Each sum leaves for a set in which it can be transformed, and frees its slot for the next.
   const auto deliver = [&](size_t target, const Limb& sum, uint32_t from) {
     const Prime prime = conversion.targets[target];
-    Wish wish = wish_to_transform(prime, 0);
+    SlotRequest request = request_to_transform(prime, 0);
     if (first_bank_ + from == bank_of(prime) && plan_.shape.spread != 0 &&
-        memory_.set_of(held(sum)) == wish.table_set) {
+        memory_.set_of(location(sum)) == request.table_set) {
       outputs[first + target] = sum;
       return;
     }
-    wish.near = units_[unit_].sums[prime];
-    Limb& output = outputs[first + target] = copy(sum, first_bank_ + from, bank_of(prime), wish);
-    memory_.promise(held(output), held(output).ready + timetable_.transform());
+    request.near = units_[unit_].sums[prime];
+    Limb& output = outputs[first + target] = copy(sum, first_bank_ + from, bank_of(prime), request);
+    memory_.promise(location(output), location(output).ready + timetable_.transform());
   };
   for (size_t t = 0; traffic.gathers() && t < conversion.targets.size(); ++t) {
     const uint32_t bank = home_of(conversion.targets[t]).bank;
@@ -199,11 +200,11 @@ void Placer::change_modulus(const Conversion& conversion, const Limb& input, Lim
     const Limb& source = gathered(home_of(target).bank, 0);
     memory_.begin_bbop();
     assemble(bank_of(target), source, {});
-    const Wish wish = wish_to_transform(target, held(source).ready);
-    Held& output = held(outputs.emplace_back(fresh(target)));
-    memory_.find(output, bank_of(target), wish);
+    const SlotRequest request = request_to_transform(target, location(source).ready);
+    LimbLocation& output = location(outputs.emplace_back(fresh(target)));
+    memory_.find(output, bank_of(target), request);
     run({.op = Opcode::mod_change, .imm = plan_.program.modulus(input.prime())}, output,
-        held(source), nullptr);
+        location(source), nullptr);
     memory_.promise(output, output.ready + timetable_.transform());
   }
   gathered_.clear();

@@ -9,19 +9,19 @@ using isa::Opcode;
 
 void Placer::assemble(uint32_t bank, const Limb& a, const Limb& b) {
   for (const Limb* limb : {&a, &b}) {
-    if (*limb) memory_.use(held(*limb));
+    if (*limb) memory_.use(location(*limb));
   }
   for (const auto& [limb, other] : {std::pair{&a, &b}, {&b, &a}}) {
-    if (!*limb || held(*limb).bank == bank) continue;
-    Wish wish = wish_for(limb->prime(), held(*limb).ready);
-    if (*other && held(*other).bank == bank) wish.near = memory_.set_of(held(*other));
-    memory_.bring(held(*limb), bank, wish);
-    if (held(*limb).stored && plan_.arrangement.parks_inputs) borrowed_.push_back(*limb);
+    if (!*limb || location(*limb).bank == bank) continue;
+    SlotRequest request = request_for(limb->prime(), location(*limb).ready);
+    if (*other && location(*other).bank == bank) request.near = memory_.set_of(location(*other));
+    memory_.bring(location(*limb), bank, request);
+    if (location(*limb).stored && plan_.arrangement.parks_inputs) borrowed_.push_back(*limb);
   }
 }
 
 bool Placer::dies(const Limb& limb) {
-  Held& state = held(limb);
+  LimbLocation& state = location(limb);
   if (state.references != 1) return false;
   if (state.stored) {
     state.stored = {};
@@ -36,15 +36,15 @@ void Placer::booked_until(Tick end) {
   load_ahead();
 }
 
-Wish Placer::wish_to_transform(Prime prime, Tick ready) const {
-  Wish wish = wish_for(prime, ready);
-  wish.slots = 2;
-  wish.transformed = true;
-  wish.table_set = plan_.grid.set_of(plan_.grid.slot_of(home_of(prime).tables[0]));
-  return wish;
+SlotRequest Placer::request_to_transform(Prime prime, Tick ready) const {
+  SlotRequest request = request_for(prime, ready);
+  request.slots = 2;
+  request.transformed = true;
+  request.table_set = plan_.grid.set_of(plan_.grid.slot_of(home_of(prime).tables[0]));
+  return request;
 }
 
-void Placer::run(Bbop bbop, Held& dst, Held& a, Held* b) {
+void Placer::run(Bbop bbop, LimbLocation& dst, LimbLocation& a, LimbLocation* b) {
   bbop.log_n = plan_.shape.field();
   if (isa::has_modulus(bbop.op)) bbop.modulus = plan_.program.moduli[dst.prime];
   bbop.dst = memory_.address(dst);
@@ -64,12 +64,13 @@ Limb Placer::result_for(Prime prime, uint32_t bank, Limb& a, Limb& b) {
     if (*operand && dies(*operand) && operand->prime() == prime) return *operand;
   }
   Limb result = fresh(prime);
-  Wish wish = wish_for(prime, std::max(held(a).ready, b ? held(b).ready : 0));
-  wish.near = memory_.set_of(held(a));
-  if (b && memory_.free_in(bank, memory_.set_of(held(b))) > memory_.free_in(bank, wish.near)) {
-    wish.near = memory_.set_of(held(b));
+  SlotRequest request = request_for(prime, std::max(location(a).ready, b ? location(b).ready : 0));
+  request.near = memory_.set_of(location(a));
+  if (b &&
+      memory_.free_in(bank, memory_.set_of(location(b))) > memory_.free_in(bank, request.near)) {
+    request.near = memory_.set_of(location(b));
   }
-  memory_.find(held(result), bank, wish);
+  memory_.find(location(result), bank, request);
   return result;
 }
 
@@ -77,7 +78,7 @@ Limb Placer::compute(Bbop bbop, Prime prime, uint32_t bank, Limb a, Limb b) {
   memory_.begin_bbop();
   assemble(bank, a, b);
   Limb result = result_for(prime, bank, a, b);
-  run(bbop, held(result), held(a), b ? &held(b) : nullptr);
+  run(bbop, location(result), location(a), b ? &location(b) : nullptr);
   return result;
 }
 
@@ -90,10 +91,10 @@ Limb Placer::unary(Opcode op, Limb a, uint64_t imm) {
   memory_.begin_bbop();
   assemble(bank, a, {});
   Limb result = fresh(prime);
-  Wish wish = wish_for(prime, held(a).ready);
-  wish.near = memory_.set_of(held(a));
-  memory_.find(held(result), bank, wish);
-  run({.op = op, .imm = imm}, held(result), held(a), nullptr);
+  SlotRequest request = request_for(prime, location(a).ready);
+  request.near = memory_.set_of(location(a));
+  memory_.find(location(result), bank, request);
+  run({.op = op, .imm = imm}, location(result), location(a), nullptr);
   return result;
 }
 
@@ -107,9 +108,9 @@ Limb Placer::mac(Limb sum, Limb a, Limb b) {
   memory_.begin_bbop();
   assemble(bank, a, b);
   assemble(bank, sum, a);
-  const uint32_t set = memory_.set_of(held(sum));
-  const uint32_t a_set = memory_.set_of(held(a));
-  const uint32_t b_set = memory_.set_of(held(b));
+  const uint32_t set = memory_.set_of(location(sum));
+  const uint32_t a_set = memory_.set_of(location(a));
+  const uint32_t b_set = memory_.set_of(location(b));
   // Factors that share another set are multiplied there, and only their product is fetched.
   const bool apart =
       a_set == b_set && a_set != set && (dies(a) || dies(b) || memory_.free_in(bank, a_set) > 0);
@@ -118,18 +119,18 @@ Limb Placer::mac(Limb sum, Limb a, Limb b) {
     return binary(Opcode::add, std::move(sum), std::move(product), 0);
   }
   units_[unit_].sums[sum.prime()] = set;
-  run({.op = Opcode::mac}, held(sum), held(a), &held(b));
+  run({.op = Opcode::mac}, location(sum), location(a), &location(b));
   return sum;
 }
 
-Limb Placer::copy(const Limb& limb, uint32_t from_bank, uint32_t bank, Wish wish) {
+Limb Placer::copy(const Limb& limb, uint32_t from_bank, uint32_t bank, SlotRequest request) {
   memory_.begin_bbop();
   assemble(from_bank, limb, {});
   Limb result = fresh(limb.prime());
-  wish.ready = held(limb).ready;
-  memory_.find(held(result), bank, wish);
-  memory_.copy(held(limb), held(result));
-  booked_until(held(result).ready);
+  request.ready = location(limb).ready;
+  memory_.find(location(result), bank, request);
+  memory_.copy(location(limb), location(result));
+  booked_until(location(result).ready);
   return result;
 }
 
@@ -139,16 +140,16 @@ void Placer::spread(Limb& limb) {
   const uint32_t bank = bank_of(limb.prime());
   memory_.begin_bbop();
   assemble(bank, limb, {});
-  const Held& state = held(limb);
+  const LimbLocation& state = location(limb);
   const uint32_t set = memory_.set_of(state);
-  const Wish wish = wish_to_transform(limb.prime(), state.ready);
+  const SlotRequest request = request_to_transform(limb.prime(), state.ready);
   if (!dies(limb)) {
-    limb = copy(limb, bank, bank, wish);
+    limb = copy(limb, bank, bank, request);
     return;
   }
   // When it could start in a set, with a copy of the table if it needs one.
   const auto start_in = [&](uint32_t other, uint32_t slots) {
-    slots += other == wish.table_set ? 0 : 1;
+    slots += other == request.table_set ? 0 : 1;
     if (memory_.free_in(bank, other) < slots) return state.ready + 4 * timetable_.transform();
     const Tick ready =
         slots == 0 ? state.ready : std::max(state.ready, memory_.free_from(bank, other, slots));
@@ -158,16 +159,16 @@ void Placer::spread(Limb& limb) {
   const Tick patience = 3 * timetable_.fetch();
   const Tick here = start_in(set, 0);
   if (here <= state.ready + patience) return;
-  const uint32_t other = memory_.best_set(bank, wish);
+  const uint32_t other = memory_.best_set(bank, request);
   if (other != nowhere && start_in(other, 1) + patience < here)
-    memory_.move(held(limb), bank, other);
+    memory_.move(location(limb), bank, other);
 }
 
 void Placer::transform(Opcode op, std::span<Limb> limbs, std::span<const uint64_t> factors) {
   for (size_t i = 0; i < limbs.size(); ++i) {
-    if (held(limbs[i]).bank != nowhere) memory_.promise(held(limbs[i]), 0);
+    if (location(limbs[i]).bank != nowhere) memory_.promise(location(limbs[i]), 0);
     spread(limbs[i]);
-    Held& limb = held(limbs[i]);
+    LimbLocation& limb = location(limbs[i]);
     const isa::RowAddress table =
         home_of(limb.prime).tables[op == Opcode::intt ? 1 : 0] + units_[unit_].offset;
     const auto with = [&](isa::RowAddress address, Tick ready) {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <set>
 
-#include "fhemem/sw/mapper/pools/rota.hpp"
+#include "fhemem/sw/mapper/pools/seating.hpp"
 
 namespace fhemem::mapper {
 namespace {
@@ -87,9 +87,9 @@ class Allotter {
     a.batch = std::max(p_.options.batch, 1U);
     while (p_.options.batch == 0 && a.batch < 4 * count && batch_limbs(a.batch + 1, count) <= free)
       ++a.batch;
-    Circulation circulation(p_.program, a, count);
-    a.full = std::move(circulation.positions);
-    a.estimated_interval_cycles = std::max(circulation.interval_cycles / a.pipelines, slowest_pace);
+    QueueingModel queueing(p_.program, a, count);
+    a.full = std::move(queueing.positions);
+    a.estimated_interval_cycles = std::max(queueing.interval_cycles / a.pipelines, slowest_pace);
     return a;
   }
 

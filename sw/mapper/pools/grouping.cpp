@@ -65,7 +65,7 @@ std::vector<Group> group_pieces(const Problem& problem, const Sizer& sizer,
     Group best_joined;
     double least = 0;
     for (Group& group : groups) {
-      const Needs needs = sizer.both(group.needs, kind.needs);
+      const RoomNeeded needs = sizer.both(group.needs, kind.needs);
       if (sizer.spare(needs, group.banks, 1) < 0) continue;
       Group joined = group;
       joined.needs = needs;

@@ -8,7 +8,7 @@ namespace fhemem::mapper {
 
 // The stages that will share a pool.
 struct Group {
-  Needs needs;
+  RoomNeeded needs;
   uint32_t banks = 0;
   double cost = 0;
   std::vector<uint32_t> pieces{};

@@ -124,7 +124,7 @@ class Growth {
     }
     most_live_ = std::max(most_live_, step.live.limbs + step.scratch);
     if (step.operands[0] == nowhere) return;
-    Needs& needs = piece_.needs;
+    RoomNeeded& needs = piece_.needs;
     needs.level = std::max(needs.level, step.level);
     needs.special = std::max(needs.special, step.special);
     operations_ += step.limb_operations;
@@ -194,7 +194,7 @@ uint32_t Sizer::limbs_of(Resident constant) const {
   return constant.level < limbs.size() ? limbs[constant.level] : problem_.limbs_of(constant.group);
 }
 
-void Sizer::add_key(Needs& needs, Resident key) const {
+void Sizer::add_key(RoomNeeded& needs, Resident key) const {
   const auto place = std::ranges::lower_bound(needs.keys, key.group, {}, &Resident::group);
   if (place == needs.keys.end() || place->group != key.group) {
     needs.keys.insert(place, key);
@@ -205,13 +205,13 @@ void Sizer::add_key(Needs& needs, Resident key) const {
   }
 }
 
-void Sizer::set_working(Needs& needs, uint32_t limbs) const {
+void Sizer::set_working(RoomNeeded& needs, uint32_t limbs) const {
   needs.working = limbs;
   for (size_t i = 0; i < sizes_.size(); ++i)
     needs.crowded.at(i) = in_first_bank(limbs, needs.level + 1U, sizes_[i]);
 }
 
-Needs Sizer::both(Needs a, const Needs& b) const {
+RoomNeeded Sizer::both(RoomNeeded a, const RoomNeeded& b) const {
   for (const Resident key : b.keys) add_key(a, key);
   a.level = std::max(a.level, b.level);
   a.special = std::max(a.special, b.special);
@@ -222,7 +222,7 @@ Needs Sizer::both(Needs a, const Needs& b) const {
 }
 
 // Conversions land in each bank, two at a time if it has the sets.
-double Sizer::spare(const Needs& needs, uint32_t banks, uint32_t seats) const {
+double Sizer::spare(const RoomNeeded& needs, uint32_t banks, uint32_t seats) const {
   const uint32_t conversions = problem_.grid.sets() > 2 ? 2 : 1;
   const double landing =
       std::max(bbop_slots, std::min(problem_.grid.slots() / 8, conversions * (needs.special + 1U)));

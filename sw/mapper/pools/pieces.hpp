@@ -9,7 +9,7 @@
 namespace fhemem::mapper {
 
 // The room that some stages take in a unit.
-struct Needs {
+struct RoomNeeded {
   std::vector<Resident> keys;  // in the order of their groups
   uint32_t key_limbs = 0;
   uint16_t level = 0;
@@ -26,12 +26,12 @@ class Sizer {
   explicit Sizer(const Problem& problem);
 
   uint32_t limbs_of(Resident constant) const;
-  void add_key(Needs& needs, Resident key) const;
+  void add_key(RoomNeeded& needs, Resident key) const;
   // For stages that work at the level of `needs`.
-  void set_working(Needs& needs, uint32_t limbs) const;
-  Needs both(Needs a, const Needs& b) const;
+  void set_working(RoomNeeded& needs, uint32_t limbs) const;
+  RoomNeeded both(RoomNeeded a, const RoomNeeded& b) const;
   // What a unit has left for plaintexts. It is negative if the rest does not fit.
-  double spare(const Needs& needs, uint32_t banks, uint32_t seats) const;
+  double spare(const RoomNeeded& needs, uint32_t banks, uint32_t seats) const;
   // In banks times cycles. A limb from another unit holds a pseudo-channel's IO, and one from the
   // store holds the store's too.
   double move_cost() const {
@@ -51,7 +51,7 @@ class Sizer {
 
 struct Piece {
   Stage stage;
-  Needs needs;
+  RoomNeeded needs;
   uint32_t banks = 0;  // of the unit that suits it, by a rough estimate
   double cost = 0;     // in the same estimate, as banks times cycles
   std::vector<Resident> plaintexts{};

@@ -1,7 +1,7 @@
 #include <boost/container_hash/hash.hpp>
 #include <cmath>
 
-#include "fhemem/sw/mapper/flow/rehearsal.hpp"
+#include "fhemem/sw/mapper/flow/dry_run.hpp"
 #include "fhemem/sw/mapper/policy_instance.hpp"
 #include "fhemem/sw/mapper/pools/allotment.hpp"
 #include "fhemem/sw/mapper/pools/grouping.hpp"
@@ -14,10 +14,10 @@ namespace {
 constexpr uint32_t most_seats = 32;
 // By how much more seats or a larger unit must raise what a bank gets done.
 constexpr double least_gain = 1.06;
-// After rehearsing so many limb operations, a pool's other stages are estimated from those.
+// After dry runs of so many limb operations, a pool's other stages are estimated from those.
 constexpr uint64_t enough_operations = 300'000;
 
-// One unit of a pool and a store, on which its stages are rehearsed.
+// One unit of a pool and a store, for the dry runs of its stages.
 class Bench {
  public:
   Bench(const Problem& problem, const std::vector<Piece>& all, const Group& group, const Pool& pool)
@@ -37,14 +37,14 @@ class Bench {
     const auto [known, is_new] = cycles_.try_emplace(name);
     if (!is_new) return known->second;
     if (operations_ >= enough_operations)
-      return known->second = 1 + stage.compute_cycles * rehearsed_ / rough_;
-    const Rehearsal rehearsal(
-        plan_, {.inputs = pool().seats, .first_stage = index, .end_stage = index + 1});
-    operations_ += rehearsal.operations;
-    bbops_ += static_cast<double>(rehearsal.bbops);
-    rehearsed_ += rehearsal.cycles;
+      return known->second = 1 + stage.compute_cycles * dry_run_cycles_ / rough_;
+    const DryRun dry_run(plan_,
+                         {.inputs = pool().seats, .first_stage = index, .end_stage = index + 1});
+    operations_ += dry_run.operations;
+    bbops_ += static_cast<double>(dry_run.bbops);
+    dry_run_cycles_ += dry_run.cycles;
     rough_ += stage.compute_cycles;
-    return known->second = 1 + rehearsal.cycles;
+    return known->second = 1 + dry_run.cycles;
   }
 
  private:
@@ -72,7 +72,7 @@ class Bench {
   std::map<size_t, double> cycles_;  // by what a stage does
   uint64_t operations_ = 0;
   double bbops_ = 0;
-  double rehearsed_ = 0;
+  double dry_run_cycles_ = 0;
   double rough_ = 1;
 };
 

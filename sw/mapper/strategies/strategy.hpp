@@ -10,8 +10,8 @@ namespace fhemem::mapper {
 class Strategy {
  public:
   virtual ~Strategy() = default;
-  // Its best few arrangements, the most promising first. The mapper rehearses them, and takes the
-  // fastest. Throws an InputError, saying why, if it has none.
+  // Its best few arrangements, the most promising first. The mapper gives each a dry run, and takes
+  // the fastest. Throws an InputError, saying why, if it has none.
   virtual std::vector<Arrangement> propose(const Problem& problem) const = 0;
 };
 

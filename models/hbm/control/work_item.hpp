@@ -10,23 +10,23 @@ enum class AccessKind : uint8_t { read, write, list };
 
 struct Access;
 
-// Jobs are numbered from 1, in the order of their queue. The host's accesses are not in it, and
-// have the number 0.
-using JobId = uint64_t;
+// Work items are numbered from 1, in the order of their queue. The host's accesses are not in it,
+// and have the number 0.
+using WorkItemId = uint64_t;
 
 // The unit that a controller orders and runs: a phase of a bbop, or an access.
-struct Job {
+struct WorkItem {
   enum class Kind : uint8_t { phase, access, synchronisation, barrier };
 
   isa::Bbop bbop;  // of an access, dst is its first row
-  JobId id = 0;
+  WorkItemId id = 0;
   PhaseCost* cost = nullptr;
   Access* access = nullptr;  // until it is done
   Cycle entered = 0;         // the queue
-  Cycle start = 0;  // until it starts, the latest end among the jobs that it has waited for
+  Cycle start = 0;  // until it starts, the latest end among the work items that it has waited for
   Cycle end = 0;
-  uint32_t blockers = 0;    // earlier jobs whose ends are not yet known
-  uint32_t first_edge = 0;  // of the list of jobs that it blocks
+  uint32_t blockers = 0;    // earlier work items whose ends are not yet known
+  uint32_t first_edge = 0;  // of the list of work items that it blocks
   Kind kind = Kind::phase;
   AccessKind access_kind = AccessKind::read;
   uint8_t phase = 0;
@@ -48,7 +48,7 @@ struct Access {
   bool list = false;    // the controller's own read of a list
   bool queued = false;  // nobody blocks on it, so it can wait for the scheduler's choice
   bool parked = false;  // it came behind a bbop, and so took no place in the scheduler's queue
-  Job job{};            // of any but a list
+  WorkItem item{};      // of any but a list
 
   AccessKind kind() const {
     return list ? AccessKind::list : write ? AccessKind::write : AccessKind::read;

@@ -1,21 +1,21 @@
-#include "fhemem/sw/runtime/owner.hpp"
+#include "fhemem/sw/runtime/workload_client.hpp"
 
 namespace fhemem::runtime {
 
-Owner::Owner(const workloads::Workload& workload, uint64_t seed, uint32_t threads)
+WorkloadClient::WorkloadClient(const workloads::Workload& workload, uint64_t seed, uint32_t threads)
     : workload_(workload),
       dataset_(workload.load()),
       pool_(threads),
       client_(workload.program().parameters, seed, &pool_) {}
 
-Check Owner::blank_check() const {
+Check WorkloadClient::blank_check() const {
   return {.outcomes = {},
           .class_names = dataset_.class_names,
           .tolerance = dataset_.tolerance.value_or(workload_.tolerance()),
           .digest = {}};
 }
 
-std::vector<ckks::Ciphertext> Owner::encrypt(size_t index) {
+std::vector<ckks::Ciphertext> WorkloadClient::encrypt(size_t index) {
   workloads::Sample sample = dataset_.sample(index);
   const trace::Program& program = workload_.program();
   std::vector<ckks::Ciphertext> inputs;
@@ -28,7 +28,7 @@ std::vector<ckks::Ciphertext> Owner::encrypt(size_t index) {
   return inputs;
 }
 
-void Owner::decrypt(std::span<const ckks::Ciphertext> outputs, Check& check) {
+void WorkloadClient::decrypt(std::span<const ckks::Ciphertext> outputs, Check& check) {
   std::vector<ckks::Slots> slots;
   for (const ckks::Ciphertext& output : outputs) {
     digest_.add(output);

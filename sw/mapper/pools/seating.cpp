@@ -1,4 +1,4 @@
-#include "fhemem/sw/mapper/pools/rota.hpp"
+#include "fhemem/sw/mapper/pools/seating.hpp"
 
 #include <algorithm>
 #include <queue>
@@ -23,13 +23,13 @@ uint32_t step_at(const LimbProgram& program, const Stage& stage, double share) {
 
 }  // namespace
 
-Rota::Rota(const Arrangement& arrangement)
+Seating::Seating(const Arrangement& arrangement)
     : pools_(arrangement.pools), seated_(arrangement.units), queues_(pools_.size()) {
   for (uint32_t pool = 0; pool < pools_.size(); ++pool)
     pool_of_.insert(pool_of_.end(), pools_[pool].units, pool);
 }
 
-uint32_t Rota::enter(uint32_t input, uint32_t pool) {
+uint32_t Seating::enter(uint32_t input, uint32_t pool) {
   const auto units = std::span(seated_).subspan(pools_[pool].first_unit, pools_[pool].units);
   // Where some wait, all seats are taken.
   auto emptiest = queues_[pool].empty() ? std::ranges::find(units, 0U) : units.begin();
@@ -42,7 +42,7 @@ uint32_t Rota::enter(uint32_t input, uint32_t pool) {
   return static_cast<uint32_t>(&*emptiest - seated_.data());
 }
 
-uint32_t Rota::leave(uint32_t unit) {
+uint32_t Seating::leave(uint32_t unit) {
   std::deque<uint32_t>& queue = queues_[pool_of_[unit]];
   if (queue.empty()) {
     --seated_[unit];
@@ -53,7 +53,7 @@ uint32_t Rota::leave(uint32_t unit) {
   return next;
 }
 
-Circulation::Circulation(const LimbProgram& program, const Arrangement& a, uint32_t inputs) {
+QueueingModel::QueueingModel(const LimbProgram& program, const Arrangement& a, uint32_t inputs) {
   struct Lane {
     uint32_t stage;
     double share;  // of that stage, still to do when it sits down
@@ -63,7 +63,7 @@ Circulation::Circulation(const LimbProgram& program, const Arrangement& a, uint3
   using Turn = std::pair<double, uint32_t>;
   std::vector<Lane> lanes;
   std::priority_queue<Turn, std::vector<Turn>, std::greater<>> turns;
-  Rota rota(a);
+  Seating seating(a);
   double now = 0;
   const auto sit = [&](uint32_t index, uint32_t unit) {
     if (index == nowhere || unit == nowhere) return;
@@ -84,7 +84,7 @@ Circulation::Circulation(const LimbProgram& program, const Arrangement& a, uint3
          (ahead = reached - latency * (static_cast<double>(lanes.size()) + 0.5) / inputs) > 0;) {
       const auto index = static_cast<uint32_t>(lanes.size());
       lanes.push_back({stage, ahead / a.stages[stage].compute_cycles});
-      sit(index, rota.enter(index, a.stages[stage].pool));
+      sit(index, seating.enter(index, a.stages[stage].pool));
     }
   }
 
@@ -106,8 +106,8 @@ Circulation::Circulation(const LimbProgram& program, const Arrangement& a, uint3
       continue;
     }
     const uint32_t left = std::exchange(lane.unit, nowhere);
-    sit(rota.leave(left), left);
-    sit(index, rota.enter(index, a.stages[lane.stage].pool));
+    sit(seating.leave(left), left);
+    sit(index, seating.enter(index, a.stages[lane.stage].pool));
   }
   interval_cycles = (now - start) * latency / done;
 

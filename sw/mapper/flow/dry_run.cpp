@@ -1,4 +1,4 @@
-#include "fhemem/sw/mapper/flow/rehearsal.hpp"
+#include "fhemem/sw/mapper/flow/dry_run.hpp"
 
 #include "fhemem/sw/mapper/flow/flow.hpp"
 
@@ -18,7 +18,7 @@ double queue_cycles(const Plan& plan, const Timetable& timetable, uint32_t banks
 
 }  // namespace
 
-Rehearsal::Rehearsal(const Plan& plan, BatchSize size) {
+DryRun::DryRun(const Plan& plan, BatchSize size) {
   const Arrangement& a = plan.arrangement;
   // Two pipelines keep the pace at which all pass their constants on.
   const uint32_t pipelines = a.relays() ? 2 : 1;
@@ -45,9 +45,9 @@ Rehearsal::Rehearsal(const Plan& plan, BatchSize size) {
 
 namespace {
 
-// The stages were rehearsed one by one. This looks at a stretch of the whole flow. If each input
-// goes round several times in it, it gives the interval. A shorter one is too rough for that, but
-// shows whether the pools hold each other up.
+// The stages had their dry runs one by one. This looks at a stretch of the whole flow. If each
+// input goes round several times in it, it gives the interval. A shorter one is too rough for that,
+// but shows whether the pools hold each other up.
 double flow_interval(const Plan& plan) {
   constexpr double tolerance = 1.25;
   const Arrangement& a = plan.arrangement;
@@ -77,11 +77,11 @@ Pace rounds_pace(const Plan& plan) {
   double bbops = 0;
   double for_room = 0;
   for (uint32_t i = 0; i < samples; ++i) {
-    const Rehearsal sample(plan, {.inputs = a.batch,
-                                  .full = a.streams(),
-                                  .first_stage = i * a.rounds() / samples * a.units,
-                                  .end_stage = static_cast<uint32_t>(a.stages.size()),
-                                  .most_operations = most_samples * sample_operations / samples});
+    const DryRun sample(plan, {.inputs = a.batch,
+                               .full = a.streams(),
+                               .first_stage = i * a.rounds() / samples * a.units,
+                               .end_stage = static_cast<uint32_t>(a.stages.size()),
+                               .most_operations = most_samples * sample_operations / samples});
     cycles += sample.cycles;
     operations += static_cast<double>(sample.operations);
     bbops += static_cast<double>(sample.bbops);
@@ -94,7 +94,7 @@ Pace rounds_pace(const Plan& plan) {
 
 }  // namespace
 
-Pace rehearsed_pace(const Plan& plan) {
+Pace dry_run_pace(const Plan& plan) {
   return plan.arrangement.flows ? Pace{flow_interval(plan)} : rounds_pace(plan);
 }
 

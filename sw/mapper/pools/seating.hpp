@@ -8,9 +8,9 @@
 namespace fhemem::mapper {
 
 // Who sits in which unit. Each pool serves the inputs that wait for it in their order.
-class Rota {
+class Seating {
  public:
-  explicit Rota(const Arrangement& arrangement);
+  explicit Seating(const Arrangement& arrangement);
 
   // Seats an input in the pool's first emptiest unit, and returns that. Or else it waits, and this
   // returns nowhere.
@@ -27,8 +27,8 @@ class Rota {
 
 // So many inputs going round the stages, each of which takes its estimated time, until that is
 // steady.
-struct Circulation {
-  Circulation(const LimbProgram& program, const Arrangement& arrangement, uint32_t inputs);
+struct QueueingModel {
+  QueueingModel(const LimbProgram& program, const Arrangement& arrangement, uint32_t inputs);
 
   double interval_cycles = 0;       // of one pipeline
   std::vector<Position> positions;  // at the end, with those that sit first

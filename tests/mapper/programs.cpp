@@ -1,4 +1,4 @@
-#include "jobs.hpp"
+#include "programs.hpp"
 
 #include <algorithm>
 #include <random>
@@ -48,7 +48,8 @@ std::optional<mapper::Mapping> map_if_it_fits(const trace::Program& program,
   }
 }
 
-Job::Job(Program traced) : program(std::move(traced)), client(program.parameters, 7) {
+EncryptedProgram::EncryptedProgram(Program traced)
+    : program(std::move(traced)), client(program.parameters, 7) {
   for (const trace::Port& port : program.inputs) {
     const trace::Op& op = program.ops[port.op];
     slots.push_back(random_slots(program.parameters.slots(), port.op));
@@ -56,7 +57,8 @@ Job::Job(Program traced) : program(std::move(traced)), client(program.parameters
   }
 }
 
-std::vector<Ciphertext> Job::run(const isa::Geometry& geometry, const mapper::Options& options) {
+std::vector<Ciphertext> EncryptedProgram::run(const isa::Geometry& geometry,
+                                              const mapper::Options& options) {
   const mapper::Mapping mapping = mapper::map(program, geometry, options);
   arrangement = mapping.arrangement();
   Interpreter memory(geometry);
@@ -74,7 +76,7 @@ std::vector<Ciphertext> Job::run(const isa::Geometry& geometry, const mapper::Op
   return outputs;
 }
 
-double Job::error(const std::vector<Ciphertext>& outputs) const {
+double EncryptedProgram::error(const std::vector<Ciphertext>& outputs) const {
   const std::vector<Slots> expected = trace::evaluate(program, slots);
   double worst = 0;
   for (size_t i = 0; i < expected.size(); ++i) {

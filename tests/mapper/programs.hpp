@@ -22,8 +22,8 @@ std::optional<mapper::Mapping> map_if_it_fits(const trace::Program& program,
                                               const mapper::Options& options);
 
 // A program, with a client and encrypted inputs.
-struct Job {
-  explicit Job(trace::Program traced);
+struct EncryptedProgram {
+  explicit EncryptedProgram(trace::Program traced);
 
   // Runs it twice on an Interpreter, since a pass must leave the constants as it found them.
   std::vector<ckks::Ciphertext> run(const isa::Geometry& geometry = {},

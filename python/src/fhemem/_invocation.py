@@ -31,7 +31,7 @@ _COUNT = "workload.count"
 _TAKEN = re.compile(r"(?:inputs:|images: the first) (\d+) of (?:the )?(\d+) ")
 
 
-class Job:
+class Invocation:
     def __init__(
         self,
         folder: Path,

@@ -9,13 +9,13 @@
 
 namespace fhemem::runtime {
 
-// The owner of the data and of the secret key. A run without data has none.
-class Owner {
+// The client's side of a run, which has the data and the secret key. A run without data has none.
+class WorkloadClient {
  public:
-  Owner(const workloads::Workload& workload, uint64_t seed, uint32_t threads);
+  WorkloadClient(const workloads::Workload& workload, uint64_t seed, uint32_t threads);
 
   const workloads::Dataset& dataset() const { return dataset_; }
-  const ckks::Client& client() const { return client_; }
+  const ckks::Client& keys() const { return client_; }
 
   // With its tolerance and class names, and no outcome yet.
   Check blank_check() const;

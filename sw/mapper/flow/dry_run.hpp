@@ -5,12 +5,12 @@
 namespace fhemem::mapper {
 
 // The inputs of a program with no more limb operations than this overlap for much of their time.
-// So a stage alone says little about it, and it is cheap to rehearse whole.
+// So a stage alone says little about it, and a dry run of the whole is cheap.
 constexpr uint64_t very_short_program = 2000;
 
 // A short run on the compiler's timetable alone. It ranks the mapper's choices.
-struct Rehearsal {
-  Rehearsal(const Plan& plan, BatchSize size);
+struct DryRun {
+  DryRun(const Plan& plan, BatchSize size);
 
   double cycles = 0;
   uint64_t operations = 0;
@@ -27,6 +27,6 @@ struct Pace {
 };
 
 // From a batch, or from samples of one.
-Pace rehearsed_pace(const Plan& plan);
+Pace dry_run_pace(const Plan& plan);
 
 }  // namespace fhemem::mapper
