@@ -9,6 +9,7 @@ option(FHEMEM_TESTS "Build the tests; needs the program" ${PROJECT_IS_TOP_LEVEL}
 option(FHEMEM_PACKAGE "Provide the install rules and the .deb" ${PROJECT_IS_TOP_LEVEL})
 option(FHEMEM_ONNX "Read ONNX models in fhemem::sim and the program, if ONNX is installed" ON)
 option(FHEMEM_BENCH "Build the benchmarks" OFF)
+option(FHEMEM_UNITY "Compile the sources of a folder as one file" ON)
 option(FHEMEM_WERROR "Treat warnings as errors" OFF)
 option(FHEMEM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
@@ -32,10 +33,14 @@ include(cmake/Dependencies.cmake)
 include(cmake/Embed.cmake)
 include(cmake/Layers.cmake)
 include(cmake/Scenarios.cmake)
+include(cmake/Unity.cmake)
 
 # The layers, lowest first. A layer sees only the headers of those that it names.
 fhemem_layer(support PUBLIC fmt::fmt Threads::Threads)
 fhemem_layer(arith PUBLIC fhemem::support PRIVATE OpenSSL::Crypto)
+# Each of these is compiled for another instruction set.
+file(GLOB vector_sources arith/vector/*.cpp)
+set_source_files_properties(${vector_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 fhemem_layer(isa PUBLIC fhemem::arith)
 fhemem_layer(sw/io PUBLIC fhemem::support PRIVATE ZLIB::ZLIB)
 fhemem_layer(sw/ckks PUBLIC fhemem::arith PRIVATE OpenSSL::Crypto)

@@ -1,4 +1,3 @@
-#define SC_INCLUDE_DYNAMIC_PROCESSES
 #include "fhemem/host/dma.hpp"
 
 #include <algorithm>

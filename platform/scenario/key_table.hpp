@@ -8,6 +8,13 @@
 
 namespace fhemem::platform {
 
+// For a key's unit or its source.
+constexpr const char* blank = "";
+constexpr const char* from_paper = "paper";
+constexpr const char* from_ramulator = "Ramulator 2";
+constexpr const char* from_workload = "workload";
+constexpr const char* assumed = "assumed";
+
 // The keys of a scenario, as they are listed.
 struct Table {
   std::vector<Key> keys;

@@ -23,8 +23,6 @@ double edp_of(const Totals& t) { return t.edp(); }
 double edap_of(const Totals& t) { return t.edap(); }
 double traffic_of(const Totals& t) { return t.between_banks_s; }
 
-const Workload& bootstrap = workloads.front();
-
 Measure of(Metric metric, std::string_view workload, Config config,
            std::string_view variant = "fhemem") {
   return [=](const View& view) { return metric(view(workload, config, variant)); };

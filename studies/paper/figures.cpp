@@ -96,7 +96,6 @@ html::Chart headline_chart(const Results& results) {
 }
 
 Charts ladder_charts(const Results& results) {
-  const Workload& bootstrap = workloads.front();
   Bars bars{.title = "Time for a bootstrap on each rung",
             .axis = {.unit = "s",
                      .log = true,

@@ -134,13 +134,12 @@ std::string best(const View& view, double (View::Totals::*metric)() const, int a
 }
 
 void add_rankings(Page& page, const Results& results) {
-  using Totals = View::Totals;
   std::vector<Row> rows;
   for (const auto& [text, published, metric, aspect_ratio] :
-       {std::tuple{"Lowest EDP", "ARx8-8k", &Totals::edp, 0},
-        {"Lowest EDAP", "ARx4-4k", &Totals::edap, 0},
-        {"Lowest EDAP at ARx4", "ARx4-4k", &Totals::edap, 4},
-        {"Lowest EDAP at ARx8", "ARx8-2k", &Totals::edap, 8}}) {
+       {std::tuple{"Lowest EDP", "ARx8-8k", &View::Totals::edp, 0},
+        {"Lowest EDAP", "ARx4-4k", &View::Totals::edap, 0},
+        {"Lowest EDAP at ARx4", "ARx4-4k", &View::Totals::edap, 4},
+        {"Lowest EDAP at ARx8", "ARx8-2k", &View::Totals::edap, 8}}) {
     const Row row = {text, published, best({&results}, metric, aspect_ratio),
                      best({&results, "strict"}, metric, aspect_ratio),
                      best({&results, "wide"}, metric, aspect_ratio)};

@@ -32,6 +32,7 @@ constexpr std::array<Workload, 6> workloads = {{
     {"lola-mnist", missing, missing, {missing, missing, missing}, {missing, 2.1, 3.0}},
     {"lola-cifar", missing, missing, {missing, missing, missing}, {missing, 2.3, 3.2}},
 }};
+constexpr Workload bootstrap = workloads.front();
 
 // The latency of one bootstrap, with each system's own parameters.
 struct LaterSystem {

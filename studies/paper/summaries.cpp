@@ -10,8 +10,6 @@
 namespace fhemem::paper {
 namespace {
 
-const Workload& bootstrap = workloads.front();
-
 std::string markdown_row(const html::Row& cells) {
   std::string text = "|";
   for (const std::string& cell : cells) text += ' ' + cell + " |";

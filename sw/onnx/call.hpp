@@ -107,6 +107,8 @@ struct Operator {
   bool joins_tail = false;  // it may take what is left to the client, and is then left too
 };
 
+constexpr bool joins_tail = true;  // for the tables of operators
+
 std::span<const Operator> linear_operators();
 std::span<const Operator> elementwise_operators();
 std::span<const Operator> shape_operators();

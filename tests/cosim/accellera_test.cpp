@@ -22,7 +22,7 @@ extern "C" const char* __lsan_default_suppressions() {
   return "leak:traffic_generator\nleak:memory::memory\nleak:basic_stringbuf\n";
 }
 
-namespace fhemem::test {
+namespace fhemem::test::accellera_test {
 namespace {
 
 using hbm::Fidelity;
@@ -184,7 +184,7 @@ TEST(Accellera, TheirTargetSharesTheHostsBusWithTheMemory) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::accellera_test
 
 #else
 

@@ -9,7 +9,7 @@
 #include "fhemem/tools/check_log/check.hpp"
 #include "load.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::access_test {
 namespace {
 
 using hbm::Fidelity;
@@ -360,4 +360,4 @@ TEST(Commands, OfRandomTrafficBesideBbopsBreakNoRule) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::access_test

@@ -7,7 +7,7 @@
 #include "bench.hpp"
 #include "fhemem/support/error.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::blocking_test {
 namespace {
 
 using hbm::Fidelity;
@@ -387,4 +387,4 @@ TEST(Time, WorkThatWouldEndBeyondItIsRefused) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::blocking_test

@@ -8,7 +8,7 @@
 #include "fhemem/isa/window.hpp"
 #include "fhemem/support/error.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::bus_test {
 namespace {
 
 struct BusTest : testing::Test {
@@ -156,4 +156,4 @@ TEST_F(BusTest, RefusesRangesAndDelaysThatWrap) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::bus_test

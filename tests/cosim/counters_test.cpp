@@ -4,7 +4,7 @@
 #include "bench.hpp"
 #include "fhemem/models/hbm/timing/tally.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::counters_test {
 namespace {
 
 using hbm::Fidelity;
@@ -104,4 +104,4 @@ TEST(EarlyStop, AnInitiatorThatNeverWaitsIsStillCountedRightly) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::counters_test

@@ -8,7 +8,7 @@
 #include "bench.hpp"
 #include "fhemem/support/error.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::link_test {
 namespace {
 
 using hbm::Fidelity;
@@ -268,4 +268,4 @@ INSTANTIATE_TEST_SUITE_P(That, BrokenLink, testing::Range<size_t>(0, breaches.si
                          [](const auto& test) { return breaches[test.param].name; });
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::link_test

@@ -5,7 +5,7 @@
 #include "fhemem/isa/window.hpp"
 #include "fhemem/support/error.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::partition_test {
 namespace {
 
 using isa::Opcode;
@@ -129,4 +129,4 @@ TEST(Partition, ThatCannotBeIsRefusedWithItsCause) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::partition_test

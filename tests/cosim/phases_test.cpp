@@ -5,7 +5,7 @@
 #include "bench.hpp"
 #include "fhemem/support/error.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::phases_test {
 namespace {
 
 using hbm::Fidelity;
@@ -291,4 +291,4 @@ TEST(Monitor, CatchesEachKindOfViolationAndNothingElse) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::phases_test

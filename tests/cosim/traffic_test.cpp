@@ -7,7 +7,7 @@
 
 #include "bench.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::traffic_test {
 namespace {
 
 using hbm::Fidelity;
@@ -372,4 +372,4 @@ TEST(RandomTraffic, FromOneInitiator) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::traffic_test

@@ -8,7 +8,7 @@
 #include "fhemem/isa/twiddle_table.hpp"
 #include "rig.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::bbop_results_test {
 namespace {
 
 using arith::mul_mod;
@@ -237,4 +237,4 @@ TEST(BbopResults, MovesCopyOverEveryRouteAndLeaveTheCopiesIndependent) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::bbop_results_test

@@ -12,7 +12,7 @@
 #include "fhemem/isa/registers.hpp"
 #include "rig.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::c_driver_test {
 namespace {
 
 namespace reg = isa::reg;
@@ -245,4 +245,4 @@ TEST(CDriver, RefusesBadArgumentsAndOtherDevices) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::c_driver_test

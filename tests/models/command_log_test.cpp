@@ -10,7 +10,7 @@
 #include "fhemem/tools/check_log/check.hpp"
 #include "rig.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::command_log_test {
 namespace {
 
 using isa::Bbop;
@@ -275,4 +275,4 @@ TEST(CommandLog, ARunIsTooFastForSlowerHardware) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::command_log_test

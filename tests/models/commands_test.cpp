@@ -8,7 +8,7 @@
 #include "fhemem/models/interconnect/segmented_links.hpp"
 #include "fhemem/models/nmu/adders.hpp"
 
-namespace fhemem {
+namespace fhemem::commands_test {
 namespace {
 
 using isa::Bbop;
@@ -228,4 +228,4 @@ TEST(Link, CarriesOnePacketAtATimeAndIsHeldByASlowerOneBeyondIt) {
 }
 
 }  // namespace
-}  // namespace fhemem
+}  // namespace fhemem::commands_test

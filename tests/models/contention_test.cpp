@@ -8,7 +8,7 @@
 
 #include "rig.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::contention_test {
 namespace {
 
 using hbm::ActivationLimit;
@@ -119,4 +119,4 @@ TEST(Contention, TheWindowAlone) { expect_close_latencies(ActivationLimit::subar
 TEST(Contention, MulticastAlone) { expect_close_latencies(ActivationLimit::multicast, false); }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::contention_test

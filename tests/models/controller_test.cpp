@@ -7,7 +7,7 @@
 #include "fhemem/support/error.hpp"
 #include "rig.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::controller_test {
 namespace {
 
 using isa::Bbop;
@@ -285,4 +285,4 @@ TEST(Config, SettingsThatCannotWorkAreRefused) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::controller_test

@@ -11,7 +11,7 @@
 #include "fhemem/tools/check_log/check.hpp"
 #include "rig.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::extensions_test {
 namespace {
 
 using hbm::Fidelity;
@@ -275,4 +275,4 @@ TEST(Listing, ACopyOfOneRowIsAsOnPaper) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::extensions_test

@@ -10,7 +10,7 @@
 #include "fhemem/isa/twiddle_table.hpp"
 #include "rig.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::fidelities_test {
 namespace {
 
 using isa::Bbop;
@@ -156,4 +156,4 @@ TEST(Fidelities, AgreeOnLimbsSpreadOverAPartOfATile) { expect_agreement({13, 4},
 TEST(Fidelities, AgreeAtTheLargestSize) { expect_agreement({17}, 60, 4096, false); }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::fidelities_test

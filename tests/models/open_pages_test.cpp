@@ -10,7 +10,7 @@
 #include "fhemem/models/hbm/timing/command_log.hpp"
 #include "fhemem/tools/check_log/check.hpp"
 
-namespace fhemem::hbm {
+namespace fhemem::hbm::open_pages_test {
 namespace {
 
 using testing::ElementsAre;
@@ -190,4 +190,4 @@ TEST(OpenPages, RequestsInAnyOrderBreakNoRule) {
 }
 
 }  // namespace
-}  // namespace fhemem::hbm
+}  // namespace fhemem::hbm::open_pages_test

@@ -9,7 +9,7 @@
 #include "fhemem/isa/registers.hpp"
 #include "rig.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::options_test {
 namespace {
 
 using isa::Bbop;
@@ -266,4 +266,4 @@ INSTANTIATE_TEST_SUITE_P(Fidelities, Option,
                          testing::Values(hbm::Fidelity::cycle, hbm::Fidelity::fast));
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::options_test

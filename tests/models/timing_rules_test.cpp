@@ -4,7 +4,7 @@
 #include "fhemem/models/hbm/micro/emitter.hpp"
 #include "fhemem/models/hbm/timing/pseudo_channel.hpp"
 
-namespace fhemem::hbm {
+namespace fhemem::hbm::timing_rules_test {
 namespace {
 
 using isa::Command;
@@ -169,4 +169,4 @@ TEST(NttExchange, WholeRowsAtStrideSTakeTwoSTimes32CyclesAfterTheSwitches) {
 }
 
 }  // namespace
-}  // namespace fhemem::hbm
+}  // namespace fhemem::hbm::timing_rules_test

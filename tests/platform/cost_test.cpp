@@ -10,7 +10,7 @@
 #include "fhemem/sw/driver/driver.hpp"
 #include "platform/program.hpp"
 
-namespace fhemem::platform {
+namespace fhemem::platform::cost_test {
 namespace {
 
 namespace json = boost::json;
@@ -277,4 +277,4 @@ TEST(CostReport, BaselinesAreLabelledAndRefuseWhatTheyCannotModel) {
 }
 
 }  // namespace
-}  // namespace fhemem::platform
+}  // namespace fhemem::platform::cost_test

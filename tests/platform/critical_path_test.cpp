@@ -3,7 +3,7 @@
 
 #include "platform/reports.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::critical_path_test {
 namespace {
 
 namespace json = boost::json;
@@ -120,4 +120,4 @@ TEST_P(CriticalPath, GoesThroughTokensAndLists) {
 INSTANTIATE_TEST_SUITE_P(Fidelities, CriticalPath, testing::Values("fast", "cycle"));
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::critical_path_test

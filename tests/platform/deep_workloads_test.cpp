@@ -4,7 +4,7 @@
 #include "platform/program.hpp"
 
 // The small variants, encrypted and bootstrapped on the whole platform.
-namespace fhemem::test {
+namespace fhemem::test::deep_workloads_test {
 namespace {
 
 using testing::AllOf;
@@ -32,4 +32,4 @@ TEST(DeepWorkloads, ResNet) {
 TEST(DeepWorkloads, Sorting) { EXPECT_THAT(summary_of("sorting-small"), HasSubstr("synthetic")); }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::deep_workloads_test

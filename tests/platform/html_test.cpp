@@ -12,7 +12,7 @@
 #include "fhemem/studies/html/text.hpp"
 #include "platform/program.hpp"
 
-namespace fhemem::html {
+namespace fhemem::html::html_test {
 namespace {
 
 using test::Words;
@@ -248,4 +248,4 @@ TEST_F(RunPage, ItsPathIsCheckedBeforeTheRun) {
 }
 
 }  // namespace
-}  // namespace fhemem::html
+}  // namespace fhemem::html::html_test

@@ -7,7 +7,7 @@
 
 #include "platform/reports.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::interface_test {
 namespace {
 
 namespace json = boost::json;
@@ -176,4 +176,4 @@ TEST_F(Interface, EveryBbopHasAListingOrSaysWhyNot) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::interface_test

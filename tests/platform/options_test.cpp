@@ -3,7 +3,7 @@
 #include "fhemem/platform/scenario/resolve.hpp"
 #include "platform/reports.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::options_test {
 namespace {
 
 namespace json = boost::json;
@@ -198,4 +198,4 @@ TEST_F(Options, FasterLinksAndNewBitsHaveTheirPrices) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::options_test

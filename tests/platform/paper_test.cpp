@@ -14,7 +14,7 @@
 #include "fhemem/studies/paper/tables.hpp"
 #include "platform/program.hpp"
 
-namespace fhemem::paper {
+namespace fhemem::paper::paper_test {
 namespace {
 
 using testing::HasSubstr;
@@ -286,4 +286,4 @@ TEST(Paper, RunsResumesAndRedrawsUnderItsOwnBuildsName) {
 }
 
 }  // namespace
-}  // namespace fhemem::paper
+}  // namespace fhemem::paper::paper_test

@@ -6,7 +6,7 @@
 #include "fhemem/sw/driver/driver.hpp"
 #include "platform/reports.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::pipeline_test {
 namespace {
 
 namespace json = boost::json;
@@ -156,4 +156,4 @@ TEST_F(Pipeline, CompileListsTheStagesAndWritesTheBbops) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::pipeline_test

@@ -6,7 +6,7 @@
 #include "fhemem/tools/check_log/check.hpp"
 #include "platform/reports.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::released_test {
 namespace {
 
 namespace json = boost::json;
@@ -126,4 +126,4 @@ TEST_F(Released, ATraceHasTheSameForm) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::released_test

@@ -11,7 +11,7 @@
 #include "fhemem/platform/progress.hpp"
 #include "fhemem/support/error.hpp"
 
-namespace fhemem::platform {
+namespace fhemem::platform::report_test {
 namespace {
 
 using testing::AllOf;
@@ -91,4 +91,4 @@ TEST(Machine, DeadlockSaysWhoWaitsForWhat) {
 }
 
 }  // namespace
-}  // namespace fhemem::platform
+}  // namespace fhemem::platform::report_test

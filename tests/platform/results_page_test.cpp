@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-namespace fhemem::test {
+namespace fhemem::test::results_page_test {
 namespace {
 
 using testing::HasSubstr;
@@ -34,4 +34,4 @@ TEST(SweepPage, TheFrontHasThePointsThatNoneBeats) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::results_page_test

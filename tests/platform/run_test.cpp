@@ -12,7 +12,7 @@
 
 #include "platform/reports.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::run_test {
 namespace {
 
 namespace json = boost::json;
@@ -317,4 +317,4 @@ TEST_F(Run, VerifiesKnownAnswersAndNoticesAChangedDigit) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::run_test

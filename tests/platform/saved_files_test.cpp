@@ -10,7 +10,7 @@
 #include "scratch_folder.hpp"
 #include "utf16.hpp"
 
-namespace fhemem::platform {
+namespace fhemem::platform::saved_files_test {
 namespace {
 
 using namespace std::string_literals;
@@ -150,4 +150,4 @@ TEST(SavedSweep, AnEditedPlanIsReadAndADamagedOneRefused) {
 }
 
 }  // namespace
-}  // namespace fhemem::platform
+}  // namespace fhemem::platform::saved_files_test

@@ -12,7 +12,7 @@
 #include "fhemem/sw/io/file.hpp"
 #include "platform/program.hpp"
 
-namespace fhemem::platform {
+namespace fhemem::platform::scenario_test {
 namespace {
 
 using testing::ElementsAre;
@@ -203,4 +203,4 @@ TEST(Scenario, TheManualHasARowForEveryKey) {
 }
 
 }  // namespace
-}  // namespace fhemem::platform
+}  // namespace fhemem::platform::scenario_test

@@ -7,7 +7,7 @@
 #include "fhemem/platform/scenario/resolve.hpp"
 #include "platform/reports.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::settings_test {
 namespace {
 
 namespace json = boost::json;
@@ -176,4 +176,4 @@ TEST_F(Settings, ExplainRanksRunsThatAnyoneCanRepeat) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::settings_test

@@ -11,7 +11,7 @@
 #include "fhemem/sw/runtime/compiled.hpp"
 #include "platform/reports.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::steady_test {
 namespace {
 
 namespace json = boost::json;
@@ -314,4 +314,4 @@ TEST_F(Limits, TheTimeBreakdownShowsTheWaiting) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::steady_test

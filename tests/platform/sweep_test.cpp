@@ -16,7 +16,7 @@
 #include "fhemem/studies/sweep/scripts.hpp"
 #include "platform/program.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::sweep_test {
 namespace {
 
 namespace fs = std::filesystem;
@@ -380,4 +380,4 @@ TEST_F(Sweep, TheLibraryTakesAnyListOfPoints) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::sweep_test

@@ -8,7 +8,7 @@
 #include "fhemem/sw/io/npy.hpp"
 #include "platform/program.hpp"
 
-namespace fhemem::test {
+namespace fhemem::test::user_programs_test {
 namespace {
 
 namespace json = boost::json;
@@ -136,4 +136,4 @@ TEST_F(UserProgram, AWrittenWorkloadTakesTheSameTimesAndGivesTheSameDigest) {
 }
 
 }  // namespace
-}  // namespace fhemem::test
+}  // namespace fhemem::test::user_programs_test

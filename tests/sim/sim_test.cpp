@@ -1,5 +1,4 @@
 // The installed API against the command line, and against figures worked out on paper.
-#define SC_INCLUDE_DYNAMIC_PROCESSES
 #include <tlm_utils/simple_initiator_socket.h>
 
 #include "fhemem/sim/run.hpp"

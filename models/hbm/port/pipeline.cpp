@@ -1,4 +1,3 @@
-#define SC_INCLUDE_DYNAMIC_PROCESSES
 #include "fhemem/models/hbm/port/pipeline.hpp"
 
 #include <fmt/core.h>

@@ -198,7 +198,7 @@ Value read_tanh(Call& call) {
   return activate(call, Kind::function, library::find_function("tanh"));
 }
 
-constexpr Operator operators[] = {
+constexpr Operator elementwise_table[] = {
     {"Add", 2, 2, read_arithmetic<addition>},
     {"Sub", 2, 2, read_arithmetic<subtraction>},
     {"Mul", 2, 2, read_arithmetic<multiplication>},
@@ -215,6 +215,6 @@ constexpr Operator operators[] = {
 
 }  // namespace
 
-std::span<const Operator> elementwise_operators() { return operators; }
+std::span<const Operator> elementwise_operators() { return elementwise_table; }
 
 }  // namespace fhemem::onnx

@@ -155,7 +155,7 @@ Value read_reduce_mean(Call& call) {
   return mean;
 }
 
-constexpr Operator operators[] = {
+constexpr Operator linear_table[] = {
     {"Gemm", 2, 3, read_gemm},
     {"MatMul", 2, 2, read_matmul},
     {"ai.onnx.ml.LinearRegressor", 1, 1, read_linear_regressor},
@@ -168,6 +168,6 @@ constexpr Operator operators[] = {
 
 }  // namespace
 
-std::span<const Operator> linear_operators() { return operators; }
+std::span<const Operator> linear_operators() { return linear_table; }
 
 }  // namespace fhemem::onnx

@@ -171,9 +171,7 @@ Value read_transpose(Call& call) {
   return call.make_constant({columns, rows}, std::move(values), matrix.whole);
 }
 
-constexpr bool joins_tail = true;
-
-constexpr Operator operators[] = {
+constexpr Operator shapes_table[] = {
     {"Identity", 1, 1, read_identity, joins_tail},
     {"Dropout", 1, 3, read_dropout},
     {"Cast", 1, 1, read_cast, joins_tail},
@@ -190,6 +188,6 @@ constexpr Operator operators[] = {
 
 }  // namespace
 
-std::span<const Operator> shape_operators() { return operators; }
+std::span<const Operator> shape_operators() { return shapes_table; }
 
 }  // namespace fhemem::onnx

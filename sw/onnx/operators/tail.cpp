@@ -34,9 +34,7 @@ Words as_words(const std::vector<Number>& numbers) {
 
 Value read_start(Call& call) { return leave_to_client(call, call.encrypted(0)); }
 
-constexpr bool joins_tail = true;
-
-constexpr Operator operators[] = {
+constexpr Operator tail_table[] = {
     {"Softmax", 1, 1, read_start, joins_tail},
     {"LogSoftmax", 1, 1, read_start, joins_tail},
     {"ArgMax", 1, 1, read_start, joins_tail},
@@ -48,7 +46,7 @@ constexpr Operator operators[] = {
 
 }  // namespace
 
-std::span<const Operator> tail_operators() { return operators; }
+std::span<const Operator> tail_operators() { return tail_table; }
 
 Value leave_to_client(Call& call, Value start) {
   const Node& node = call.node();

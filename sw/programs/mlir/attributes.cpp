@@ -13,8 +13,6 @@
 namespace fhemem::programs::mlir {
 namespace {
 
-using Kind = Attribute::Kind;
-
 template <class Number, class... Base>
 bool parses(std::string_view text, Number& value, Base... base) {
   const auto [stop, error] =
@@ -41,7 +39,7 @@ double from_bits(Cursor& in, uint64_t bits, Element element) {
 }
 
 // An element of no kind takes any number as it stands.
-double convert(Cursor& in, std::string_view literal, Element element) {
+double number_of_type(Cursor& in, std::string_view literal, Element element) {
   const std::string lower = io::lower_case(literal.substr(literal.starts_with('+') ? 1 : 0));
   if (lower == "true" || lower == "false") return lower == "true" ? 1 : 0;
   uint64_t bits = 0;
@@ -65,7 +63,8 @@ double convert(Cursor& in, std::string_view literal, Element element) {
 }
 
 double read_element(Cursor& in, Element element) {
-  return in.at_word() ? convert(in, in.word(), element) : convert(in, in.number(), element);
+  return in.at_word() ? number_of_type(in, in.word(), element)
+                      : number_of_type(in, in.number(), element);
 }
 
 void read_rows(Cursor& in, const Type& type, size_t dimension, std::vector<double>& numbers) {
@@ -85,7 +84,7 @@ void read_rows(Cursor& in, const Type& type, size_t dimension, std::vector<doubl
 void read_dense(Cursor body, Attribute& attribute) {
   const Type& type = attribute.type;
   if (!type.is_tensor || !type.is_fixed() || !type.element.is_number()) return;
-  attribute.kind = Kind::numbers;
+  attribute.kind = Attribute::Kind::numbers;
   if (body.peek() == '"') {
     const std::string_view hex = body.string();
     if (io::lower_case(hex.substr(0, 2)) != "0x") body.refuse("a dense string must start with 0x");
@@ -101,7 +100,7 @@ void read_dense(Cursor body, Attribute& attribute) {
 
 void read_array(Cursor body, const Aliases& aliases, Attribute& attribute) {
   const Element element = read_type(body, aliases).element;
-  attribute.kind = Kind::numbers;
+  attribute.kind = Attribute::Kind::numbers;
   if (body.accept(":")) {
     do attribute.numbers.push_back(read_element(body, element));
     while (body.accept(","));
@@ -113,7 +112,7 @@ void read_array(Cursor body, const Aliases& aliases, Attribute& attribute) {
 void read_worded(Cursor& in, const Aliases& aliases, Attribute& attribute) {
   const std::string word = in.word();
   if (word == "true" || word == "false") {
-    attribute.kind = Kind::numbers;
+    attribute.kind = Attribute::Kind::numbers;
     attribute.numbers = {word == "true" ? 1.0 : 0.0};
     attribute.type.element = {Element::Kind::integer, 1};
     if (in.accept(":")) read_type(in, aliases);
@@ -126,7 +125,7 @@ void read_worded(Cursor& in, const Aliases& aliases, Attribute& attribute) {
     in.expect(":");
     attribute.type = read_type(in, aliases);
     if (word == "dense") return read_dense(body, attribute);
-    attribute.kind = Kind::resource;
+    attribute.kind = Attribute::Kind::resource;
     attribute.text = body.peek() == '"' ? io::lower_case(body.string()) : body.word();
   } else {
     // A type, an affine map, a location or the like.
@@ -202,33 +201,33 @@ std::shared_ptr<const Attribute> read_attribute(Cursor& in, const Aliases& alias
     attribute.facts.foreign_encoding |= is_foreign_encoding(name);
     if (in.accept(":")) read_type(in, aliases, depth);
   } else if (in.accept("[")) {
-    attribute.kind = Kind::numbers;
+    attribute.kind = Attribute::Kind::numbers;
     read_list(in, "]", [&] {
       const auto item = read_attribute(in, aliases, depth);
-      attribute.facts.entry |= item->kind == Kind::text && item->text == "entry";
-      if (item->numbers.size() != 1) attribute.kind = Kind::other;
-      if (attribute.kind == Kind::numbers) attribute.numbers.push_back(item->numbers[0]);
+      attribute.facts.entry |= item->kind == Attribute::Kind::text && item->text == "entry";
+      if (item->numbers.size() != 1) attribute.kind = Attribute::Kind::other;
+      if (attribute.kind == Attribute::Kind::numbers) attribute.numbers.push_back(item->numbers[0]);
     });
-    if (attribute.kind != Kind::numbers) attribute.numbers.clear();
+    if (attribute.kind != Attribute::Kind::numbers) attribute.numbers.clear();
   } else if (first == '{') {
     Dictionary entries;
     read_dictionary(in, aliases, entries, depth);
     if (const Attribute* roles = find(entries, "roles")) attribute.facts = roles->facts;
   } else if (first == '"' || first == '@') {
-    attribute.kind = Kind::text;
+    attribute.kind = Attribute::Kind::text;
     attribute.text = first == '@' ? in.name('@') : in.string();
     while (in.accept("::")) attribute.text += "::" + in.name('@');
     if (first == '"' && in.accept(":")) read_type(in, aliases, depth);
   } else if (first == '(') {
-    attribute.kind = Kind::signature;
+    attribute.kind = Attribute::Kind::signature;
     attribute.signature = read_signature(in, aliases, depth);
   } else if (first == '!' || first == '<') {
     attribute.facts = read_type(in, aliases, depth).facts;
   } else if (in.at_number()) {
     const std::string_view literal = in.number();
     if (in.accept(":")) attribute.type = read_type(in, aliases, depth);
-    attribute.kind = Kind::numbers;
-    attribute.numbers = {convert(in, literal, attribute.type.element)};
+    attribute.kind = Attribute::Kind::numbers;
+    attribute.numbers = {number_of_type(in, literal, attribute.type.element)};
   } else if (in.at_word()) {
     read_worded(in, aliases, attribute);
   } else {

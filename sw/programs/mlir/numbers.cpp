@@ -22,7 +22,8 @@ uint64_t as_unsigned(int64_t number, Element element) {
   return static_cast<uint64_t>(number) << spare >> spare;
 }
 
-bool compare(const Machine& machine, int64_t predicate, int64_t a, int64_t b, Element element) {
+bool integers_compare(const Machine& machine, int64_t predicate, int64_t a, int64_t b,
+                      Element element) {
   constexpr int64_t first_unsigned = 6;
   if (predicate < 0 || predicate > 9) machine.refuse("it has no such predicate");
   if (predicate < 2) return (a == b) == (predicate == 0);
@@ -34,7 +35,7 @@ bool compare(const Machine& machine, int64_t predicate, int64_t a, int64_t b, El
 }
 
 // No number here is NaN, so the ordered and the unordered predicates agree.
-bool compare_reals(const Machine& machine, int64_t predicate, double a, double b) {
+bool reals_compare(const Machine& machine, int64_t predicate, double a, double b) {
   if (predicate < 0 || predicate > 15) machine.refuse("it has no such predicate");
   const bool results[] = {false,  a == b, a > b,  a >= b, a<b, a <= b, a != b, true, a == b, a> b,
                           a >= b, a < b,  a <= b, a != b, false,
@@ -106,7 +107,7 @@ double on_reals(const Machine& machine, const Op& op, double a, double b) {
   }
 }
 
-double convert(const Machine& machine, const Op& op, double number, Element from) {
+double converted(const Machine& machine, const Op& op, double number, Element from) {
   const Element to = op.type.element;
   if (!is_real(from)) {
     const int64_t integer = as_signed(machine, number, from);
@@ -133,14 +134,14 @@ Value run_on_numbers(Machine& machine, const Op& op, Operands operands) {
   const int64_t predicate = compares ? machine.whole(machine.number(op, "predicate")) : 0;
 
   const auto result = [&](double x, double y) -> double {
-    if (converts) return convert(machine, op, x, from);
+    if (converts) return converted(machine, op, x, from);
     if (is_real(from) && code == Code::compare_reals) {
-      return compare_reals(machine, predicate, x, y) ? 1 : 0;
+      return reals_compare(machine, predicate, x, y) ? 1 : 0;
     }
     if (is_real(from)) return narrowed(on_reals(machine, op, x, y), to);
     const int64_t i = as_signed(machine, x, from);
     const int64_t j = as_signed(machine, y, from);
-    if (code == Code::compare) return compare(machine, predicate, i, j, from) ? 1 : 0;
+    if (code == Code::compare) return integers_compare(machine, predicate, i, j, from) ? 1 : 0;
     return wrapped(on_integers(machine, code, i, j, from), to);
   };
   return machine.map(a, to, [&](size_t i) {

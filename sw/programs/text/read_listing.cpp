@@ -20,7 +20,7 @@ using trace::OpKind;
 using trace::Value;
 
 // In the order of OpKind, and then the two that are not operations.
-constexpr auto forms = std::to_array<Form>({
+constexpr auto listing_forms = std::to_array<Form>({
     {"input",
      "NAME = input level=COUNT scale=NUMBER [name=\"TEXT\"] [at=COUNT slots=COUNT [complex=true]]"},
     {"output", "output VALUE [name=\"TEXT\"] [complex=true]", 1, 1},
@@ -47,15 +47,15 @@ constexpr auto forms = std::to_array<Form>({
     {"vector", "NAME = vector [at=COUNT slots=COUNT [complex=true]]"},
     {"data", "data \"FILE\" numbers=COUNT", 1, 1},
 });
-static_assert(forms.size() == trace::op_kind_count + 2);
+static_assert(listing_forms.size() == trace::op_kind_count + 2);
 
-class Reader {
+class ListingReader {
  public:
-  Reader(text::Lines& lines, const Context& context, const ckks::Parameters& parameters)
+  ListingReader(text::Lines& lines, const Context& context, const ckks::Parameters& parameters)
       : lines_(lines), context_(context), tracer_(parameters) {}
 
   void read(const Statement& statement) {
-    const size_t form = statement.match(forms);
+    const size_t form = statement.match(listing_forms);
     if (statement.verb == "data") {
       if (store_ || !values_.empty()) throw InputError("data must follow the line of p");
       store_ = std::make_shared<text::Store>(statement, context_);
@@ -251,7 +251,7 @@ class Reader {
 }  // namespace
 
 std::optional<ListingHead> read_listing_head(std::string_view text, const Context& context) {
-  text::Lines lines(text, context.name, forms);
+  text::Lines lines(text, context.name, listing_forms);
   return lines.placed([&]() -> std::optional<ListingHead> {
     const std::optional<Statement> first = lines.next();
     if (!first || first->verb != "compiled") return std::nullopt;
@@ -264,14 +264,14 @@ std::optional<ListingHead> read_listing_head(std::string_view text, const Contex
 
 Executable read_listing(std::string_view text, const Context& context,
                         const ckks::Settings& settings) {
-  text::Lines lines(text, context.name, forms);
+  text::Lines lines(text, context.name, listing_forms);
   const ckks::Parameters own = lines.placed([&] {
     const std::optional<Statement> first = lines.next();
     if (!first) throw InputError("the program is empty");
     return read_parameters(*first, lines);
   });
   lines.check_length(context.limits.operations);
-  Reader reader(lines, context, text::Lines({}, context.name, forms).placed([&] {
+  ListingReader reader(lines, context, text::Lines({}, context.name, listing_forms).placed([&] {
     return text::parameters_for(own, settings);
   }));
   lines.placed([&] {

@@ -72,9 +72,9 @@ bool commas_part_columns(std::span<const Word> words, size_t columns) {
   return true;
 }
 
-class Reader {
+class SourceReader {
  public:
-  Reader(std::string_view text, const Context& context)
+  SourceReader(std::string_view text, const Context& context)
       : context_(context),
         lines_(text, context.name, forms),
         source_(context.name, context.limits),
@@ -271,7 +271,7 @@ class Reader {
 }  // namespace
 
 Source read_source(std::string_view text, const Context& context) {
-  return Reader(text, context).run();
+  return SourceReader(text, context).run();
 }
 
 }  // namespace fhemem::programs
