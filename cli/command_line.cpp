@@ -31,7 +31,7 @@ std::string help(const Command* only) {
     text += fmt::format("  --{:<21} {}\n", fmt::format("{} {}", flag.name, flag.value), flag.help);
   }
   return text +
-         "\nA SCENARIO is a built-in name, a TOML file, or a program as .fhe or .mlir. For "
+         "\nA SCENARIO is a built-in name, a TOML file, or a .fhe, .mlir or .onnx file. For "
          "example:\n"
          "  fhemem run hmul --set hardware.aspect_ratio=8 --json hmul.json\n\n"
          "Exit status: 0 done, 1 the check failed, 2 bad input, 3 an error in the platform.\n";

@@ -1,4 +1,4 @@
-# Defines the target fhemem::systemc, and says which SystemC it stands for. docs/install.md has the
+# Defines the target fhemem::systemc, and says which SystemC it stands for. docs/guides/install.md has the
 # order of the search.
 #
 # The installed package uses this file too. It sets fhemem_BUILT_WITH_SYSTEMC to the version that its

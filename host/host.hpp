@@ -17,7 +17,7 @@ using Software = std::function<void(driver::HostInterface&)>;
 struct Parts;
 
 // A CPU, its RAM and its DMA engines on a bus. The software starts with the simulation, and runs
-// natively in a thread process. docs/host.md has the address map and the costs.
+// natively in a thread process. docs/reference/host.md has the address map and the costs.
 class Host : public sc_core::sc_module {
  public:
   Host(const sc_core::sc_module_name& name, const Config& config, Software software);

@@ -97,7 +97,7 @@ struct Command {
   friend constexpr bool operator==(const Command&, const Command&) = default;
 };
 
-// 64 bits for nmu_pst, and the low 32 for the others. docs/isa.md gives the fields.
+// 64 bits for nmu_pst, and the low 32 for the others. docs/reference/isa.md gives the fields.
 using CommandWord = uint64_t;
 
 CommandWord encode(const Command& command);

@@ -8,7 +8,8 @@
 #include "fhemem/isa/bbop.hpp"
 #include "fhemem/isa/link_config.hpp"
 
-// The one table of the links between banks. A route has the name of its farthest-reaching link.
+// The one table of the links between banks, in the order of their reach. A route has the name of
+// its farthest-reaching link.
 namespace fhemem::isa {
 
 struct LinkInfo {

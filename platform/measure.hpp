@@ -7,7 +7,7 @@
 #include "fhemem/platform/cost/breakdown.hpp"
 #include "fhemem/platform/scenario/scenario.hpp"
 
-// Micro-benchmarks of the memory itself. docs/cost.md gives their method.
+// Micro-benchmarks of the memory itself. docs/reference/cost.md gives their method.
 namespace fhemem::platform {
 
 // Modular products, with every subarray set of the machine making them.

@@ -12,7 +12,7 @@ namespace fhemem::platform {
 struct Scenario;
 }
 
-// All that `fhemem run` does, for a platform of your own. docs/sim.md describes it.
+// All that `fhemem run` does, for a platform of your own. docs/guides/platform.md describes it.
 namespace fhemem::sim {
 
 // "KEY=VALUE", as `--set` takes it. Errors name its place.
@@ -29,7 +29,7 @@ struct Override {
 // InputErrors.
 class Scenario {
  public:
-  // A built-in name, a TOML file, or a program in a .fhe or .mlir file.
+  // A built-in name, a TOML file, or a .fhe, .mlir or .onnx file.
   explicit Scenario(const std::string& name, const std::vector<Override>& overrides = {});
   // The default machine with overrides, and no workload.
   static Scenario machine(const std::vector<Override>& overrides = {});

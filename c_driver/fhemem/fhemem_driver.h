@@ -1,5 +1,5 @@
 /* A driver for the FHEmem memory in freestanding C99: no library, no allocation, no static state.
- * docs/driver.md is its manual. */
+ * docs/guides/driver.md is its manual. */
 #ifndef FHEMEM_DRIVER_H
 #define FHEMEM_DRIVER_H
 

@@ -1,5 +1,5 @@
 /* The FHEmem memory's address map, registers and bbop encoding, for C. It needs no library.
- * docs/isa.md describes each name. */
+ * docs/reference/isa.md describes each name. */
 #ifndef FHEMEM_REGS_H
 #define FHEMEM_REGS_H
 

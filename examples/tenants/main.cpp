@@ -1,5 +1,5 @@
 // A job beside a stream of ordinary reads, or beside another job, and what each loses. Every case
-// is a machine of its own in one simulation. docs/partitions.md discusses the results.
+// is a machine of its own in one simulation. docs/results/traffic.md discusses the results.
 #include <tlm_utils/simple_initiator_socket.h>
 
 #include <array>

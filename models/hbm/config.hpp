@@ -31,7 +31,7 @@ enum class Fault : uint8_t { none, adder, hdl, mdl, chain };
 // What does the arithmetic. All but FHEmem are cost models, and need `fast` fidelity.
 enum class Pim : uint8_t { fhemem, simdram, drisa_logic, drisa_add, fimdram };
 
-// The mechanisms of those cost models. docs/baselines.md derives the figures.
+// The mechanisms of those cost models. docs/reference/baselines.md derives the figures.
 struct Baseline {
   double simdram_activations_per_bit = 7;  // of a sum; the paper has 7 n^2 for a product
   uint32_t drisa_step_gates = 6;           // an AND, and a full adder of five gates

@@ -89,8 +89,8 @@ class MemorySystemBase : public MemoryEndpoint {
 };
 
 // All the stacks behind one TLM-2.0 base-protocol target socket, with the address map of
-// isa/registers.hpp and isa/window.hpp. docs/integration.md describes it. The width changes no
-// time.
+// isa/registers.hpp and isa/window.hpp. docs/reference/sockets.md describes it. The width changes
+// no time.
 //
 // The constructor throws an InputError if the settings are out of range, or if the time resolution
 // is too coarse for the clock.

@@ -3,7 +3,8 @@
 #include <cstdint>
 #include <tlm>
 
-// The sockets for a link model of one's own between the stacks. docs/integration.md has the rules.
+// The sockets for a link model of one's own between the stacks. docs/reference/sockets.md has the
+// rules.
 namespace fhemem::hbm {
 
 constexpr unsigned link_socket_bits = 256;

@@ -33,12 +33,11 @@ size_t ports(Route kind, const isa::Geometry& geometry) {
 
 ChannelLinks::ChannelLinks(const sc_core::sc_module_name& name, const LinkTiming& timing,
                            const Clock& clock, bool stuck_chain_bit)
-    : sc_module(name),
-      timing_(timing),
-      clock_(clock),
-      stuck_chain_bit_(stuck_chain_bit),
-      links_(isa::first_link_numbers[index_of(Route::channel_io)], timing.link(Route::chain)) {
-  links_.resize(isa::first_link_numbers[index_of(Route::crossbar)], timing.link(Route::channel_io));
+    : sc_module(name), timing_(timing), clock_(clock), stuck_chain_bit_(stuck_chain_bit) {
+  for (const isa::LinkInfo& link : isa::links) {
+    if (link.outer) break;
+    links_.resize(isa::first_link_numbers[index_of(link.route) + 1], timing.link(link.route));
+  }
   for (auto& socket : from_banks) socket.register_b_transport(this, &ChannelLinks::on_leaving);
   from_controller.register_b_transport(this, &ChannelLinks::on_leaving);
   from_crossbar.register_b_transport(this, &ChannelLinks::on_arriving);

@@ -38,7 +38,7 @@ double channel_io_mm2(const AreaTable& table) { return table.data_bus_mm2 + tabl
 // How many times the table's wires a link takes, where those can carry so much.
 double widening(double gb_s, double most_gb_s) { return std::max(1.0, gb_s / most_gb_s); }
 
-// What goes beyond the paper. Each is an assumption, which docs/options.md explains.
+// What goes beyond the paper. Each is an assumption, which docs/reference/options.md explains.
 void add_options(const hbm::Config& hardware, const AreaTable& table, double chain_mm2,
                  std::vector<AreaPart>& parts) {
   const isa::LinkConfig& links = hardware.links;

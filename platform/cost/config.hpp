@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-// The figures behind energy and area. docs/cost.md says what each applies to, and why.
+// The figures behind energy and area. docs/reference/cost.md says what each applies to, and why.
 namespace fhemem::cost {
 
 // The paper's table of area and power is for one layer of an 8-high ARx4-4k stack of 16 channels.

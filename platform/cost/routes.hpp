@@ -19,5 +19,6 @@ inline constexpr isa::ByRoute<RouteCost> route_costs = {{
     {&Breakdown::channel, true, &EnergyTable::crossbar_pj_per_bit},
     {&Breakdown::stack, true, &EnergyTable::io_pj_per_bit},
 }};
+static_assert(route_costs.back().category != nullptr, "each row of isa::links needs one here");
 
 }  // namespace fhemem::cost

@@ -7,7 +7,8 @@
 
 namespace fhemem::platform {
 
-// A generation of HBM: its timings, and the bandwidth of a stack. docs/options.md has the sources.
+// A generation of HBM: its timings, and the bandwidth of a stack. docs/reference/options.md has the
+// sources.
 struct DramPreset {
   std::string_view name;
   double stack_gb_s;

@@ -5,7 +5,7 @@
 
 #include "fhemem/platform/steady/steady.hpp"
 
-// What holds a full machine back. docs/limits.md defines each figure.
+// What holds a full machine back. docs/guides/limits.md defines each figure.
 namespace fhemem::platform {
 
 // One kind of resource, with times for one input.

@@ -35,7 +35,7 @@ constexpr double long_batch = 32;
 // Whether so many limb operations are long beside what one queue holds.
 bool outlasts_queue(double operations, const hbm::Config& hardware);
 
-// docs/pipelines.md has the rules, and why they hold.
+// docs/concepts/interval.md has the rules, and why they hold.
 Sample choose_sample(const Scenario& scenario, const mapper::Mapping& mapping);
 
 }  // namespace fhemem::platform

@@ -6,7 +6,7 @@
 #include "fhemem/platform/steady/traffic.hpp"
 #include "fhemem/sw/mapper/batch.hpp"
 
-// The one place where the interval is worked out. docs/pipelines.md gives the method.
+// The one place where the interval is worked out. docs/concepts/interval.md gives the method.
 namespace fhemem::platform {
 
 // The whole machine, full, and with its filling left out.

@@ -4,7 +4,8 @@
 
 #include "fhemem/studies/paper/scorecard.hpp"
 
-// The paper's evaluation, from its runs to its tables and its page. docs/paper.md gives the method.
+// The paper's evaluation, from its runs to its tables and its page. docs/results/paper.md gives the
+// method.
 namespace fhemem::paper {
 
 constexpr const char* page_file = "paper.html";

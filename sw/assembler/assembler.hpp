@@ -9,8 +9,8 @@
 
 #include "fhemem/isa/bbop.hpp"
 
-// Bbop programs, as text and as bbop files. docs/assembly.md defines both. Every fault is an
-// InputError that names the line or the byte, with `name` for the file.
+// Bbop programs, as text and as bbop files. docs/reference/assembly.md defines both. Every fault is
+// an InputError that names the line or the byte, with `name` for the file.
 namespace fhemem::assembler {
 
 // Something for the host to do between two bbops.

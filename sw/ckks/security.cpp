@@ -1,5 +1,5 @@
-// The published 128-bit bounds on log2(PQ). docs/ckks.md has their sources, and what they leave
-// out.
+// The published 128-bit bounds on log2(PQ). docs/reference/ckks.md has their sources, and what they
+// leave out.
 #include <algorithm>
 #include <array>
 #include <cmath>

@@ -49,9 +49,10 @@ void check_operators(const Graph& graph) {
     named.push_back(fmt::format("{} more", unknown.size() - most_named));
   const auto* const hint = std::ranges::find_if(
       advice, [&](const Advice& row) { return unknown.contains(std::string(row.op)); });
-  throw InputError(fmt::format("{} {} not supported; {}docs/onnx.md lists the operators that are",
-                               fmt::join(named, ", "), unknown.size() == 1 ? "is" : "are",
-                               hint == std::end(advice) ? "" : fmt::format("{}; ", hint->text)));
+  throw InputError(
+      fmt::format("{} {} not supported; {}docs/guides/onnx.md lists the operators that are",
+                  fmt::join(named, ", "), unknown.size() == 1 ? "is" : "are",
+                  hint == std::end(advice) ? "" : fmt::format("{}; ", hint->text)));
 }
 
 Shape without_batch(const Scope& scope, const Shape& shape) {

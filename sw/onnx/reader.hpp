@@ -5,7 +5,8 @@
 
 #include "fhemem/sw/workloads/model/model.hpp"
 
-// ONNX models as plain networks. docs/onnx.md lists the operators. All faults are InputErrors.
+// ONNX models as plain networks. docs/guides/onnx.md lists the operators. All faults are
+// InputErrors.
 namespace fhemem::onnx {
 
 struct Limits {

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-// What a program may ask for. docs/programs.md states each of these.
+// What a program may ask for. docs/reference/language.md states each of these.
 namespace fhemem::programs {
 
 constexpr size_t max_program_bytes = size_t{1} << 28;

@@ -5,7 +5,9 @@
 #include "fhemem/sw/trace/program.hpp"
 #include "fhemem/sw/workloads/lola_network.hpp"
 
-// LoLa-MNIST on ciphertexts. docs/workloads.md describes the packing.
+// LoLa-MNIST on ciphertexts. As in its authors' packing, the client lays out one ciphertext for
+// each of the kernel's 25 taps, so the convolution needs no rotation. The first dense layer is 16
+// diagonals, as 4 baby steps by 4 giant steps, and the second is one product. Each ends in a sum.
 namespace fhemem::workloads::lola {
 
 // One level for each of the network's five multiplications.

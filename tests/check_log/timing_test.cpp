@@ -1,5 +1,5 @@
 // Each rule of DRAM timing and refresh: on time is clean, and one cycle early is not. The gaps are
-// those of the table in docs/models.md.
+// those of the table in docs/reference/models.md.
 #include "pairs.hpp"
 
 namespace fhemem::test {

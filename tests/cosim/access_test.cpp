@@ -46,7 +46,7 @@ TEST(Bandwidth, OfSequentialReadsIsThatOfTheBankGroups) {
   EXPECT_EQ(bank.memory.counters().dram.at("act"), (5000U + 15) / 16);
 }
 
-// What Ramulator 2.1 gives for the same 5,000 lines. docs/accesses.md has its settings.
+// What Ramulator 2.1 gives for the same 5,000 lines. docs/results/traffic.md has its settings.
 TEST(Bandwidth, AndLatencyAreWithinATenthOfRamulators) {
   struct Row {
     std::string_view pattern;

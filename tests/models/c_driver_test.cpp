@@ -1,4 +1,4 @@
-// The C driver on the model, and that its header, docs/isa.md and the model say the same.
+// The C driver on the model, and that its header, docs/reference/isa.md and the model say the same.
 #include <fhemem/fhemem_driver.h>
 #include <gtest/gtest.h>
 
@@ -67,7 +67,7 @@ Values macros(const std::string& prefix) {
 
 // The cells of the table with this heading, without their backquotes.
 std::vector<Row> table(const std::string& heading) {
-  std::ifstream page(FHEMEM_SOURCE_DIR "/docs/isa.md");
+  std::ifstream page(FHEMEM_SOURCE_DIR "/docs/reference/isa.md");
   std::string line;
   while (std::getline(page, line) && !line.starts_with(heading)) continue;
   std::getline(page, line);

@@ -3,7 +3,7 @@
 Usage: full_size.py FOLDER [RESNET_WEIGHTS CIFAR_CSV]
 
 For each NAME it writes NAME.onnx, NAME.inputs.npy and NAME.expected.npy. The ResNet-20 needs
-the files of the built-in workload resnet20. docs/onnx.md has the results.
+the files of the built-in workload resnet20. docs/results/workloads.md has the results.
 """
 
 import gzip

@@ -128,7 +128,7 @@ TEST(Cost, AreaIsWithinTenPercentOfThePapersTotals) {
   EXPECT_NEAR(cost::area_mm2(one_stack, {}), 148.33 + 14.13 + 30.43 + 0.065 + 0.56, 1e-9);
 }
 
-// The cells' areas are those of docs/cost.md.
+// The cells' areas are those of docs/reference/cost.md.
 TEST(Cost, OurNmusFurtherPartsAreListedOutsideTheArea) {
   constexpr double papers_um2 = 1280 * 2.66 + 256 * (4.256 + 1.064 + 1.862);
   const auto parts = cost::uncounted_parts(machine(4, 4096), {});

@@ -187,7 +187,7 @@ TEST(Scenario, EachKeyChangesItselfAloneAndSurvivesShow) {
 }
 
 TEST(Scenario, TheManualHasARowForEveryKey) {
-  const std::string manual = io::read_text(FHEMEM_SOURCE_DIR "/docs/scenarios.md");
+  const std::string manual = io::read_text(FHEMEM_SOURCE_DIR "/docs/reference/scenarios.md");
   for (const workloads::Entry& entry : workloads::registry()) {
     Scenario scenario = default_scenario(entry.name);
     for (const Key& key : keys(scenario)) {
@@ -197,7 +197,8 @@ TEST(Scenario, TheManualHasARowForEveryKey) {
                       varies ? "" : "`" + to_toml(key.value) + "`",
                       key.name == "workload.name" ? "a workload" : key.allowed(), key.unit,
                       key.source, key.description);
-      EXPECT_NE(manual.find(row), std::string::npos) << "docs/scenarios.md lacks\n" << row;
+      EXPECT_NE(manual.find(row), std::string::npos) << "docs/reference/scenarios.md lacks\n"
+                                                     << row;
     }
   }
 }

@@ -6,12 +6,13 @@
 #include <string_view>
 #include <vector>
 
-// Replays a command log against docs/models.md and docs/isa.md, with no code from the models.
+// Replays a command log against docs/reference/models.md and docs/reference/isa.md, with no code
+// from the models.
 namespace fhemem::check_log {
 
 struct Violation {
   uint32_t line = 0;
-  std::string_view rule;  // one of the names in docs/command-log.md
+  std::string_view rule;  // one of the names in docs/reference/command-log.md
   std::string cause;
 };
 

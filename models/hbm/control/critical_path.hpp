@@ -10,7 +10,7 @@
 
 namespace fhemem::hbm {
 
-// What a stretch of the critical path is charged to. docs/limits.md defines each.
+// What a stretch of the critical path is charged to. docs/guides/limits.md defines each.
 enum class Cause : uint8_t {
   data,
   set,

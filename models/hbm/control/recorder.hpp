@@ -6,7 +6,8 @@
 
 namespace fhemem::hbm {
 
-// Puts one controller's finished work items on the timeline. docs/trace.md lists the tracks.
+// Puts one controller's finished work items on the timeline. docs/reference/commands.md lists the
+// tracks.
 class Recorder {
  public:
   Recorder(const Config& config, const interconnect::LinkTiming& links, uint32_t channel);

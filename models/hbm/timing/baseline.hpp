@@ -3,7 +3,8 @@
 #include "fhemem/models/hbm/timing/shape.hpp"
 
 // Cost models of the PIM designs that the paper compares itself with. Each keeps a micro-program's
-// rows, moves and links, and prices its arithmetic by its own mechanism. See docs/baselines.md.
+// rows, moves and links, and prices its arithmetic by its own mechanism. See
+// docs/reference/baselines.md.
 namespace fhemem::hbm {
 
 // Whether a baseline's own logic runs this bbop. Moves and automorphisms run in its adder-less

@@ -9,7 +9,7 @@
 
 namespace fhemem::hbm {
 
-// Writes every command with its times, in the form that docs/command-log.md gives.
+// Writes every command with its times, in the form that docs/reference/command-log.md gives.
 class CommandLog {
  public:
   CommandLog(std::ostream& out, const Config& config);

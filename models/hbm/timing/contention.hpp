@@ -8,8 +8,17 @@
 
 namespace fhemem::hbm {
 
-// How fast the phases of a mix advance on one command bus. Trials measure that, and mixes of
-// the same kind share their results. docs/models.md gives the method.
+// How fast the phases of a mix advance on one command bus.
+//
+// A trial yields the load that the bus and the activation windows carried, the mean wait of each
+// class of command, and the delay of a transfer's packet. Mixes of one kind share their trials, and
+// take their mean. A kind fixes the size of the sets, and within narrow ranges the number of
+// phases, their load and its split between the bus and the windows, the share of commands with no
+// row open, and the number of transfers.
+//
+// A phase is slowed by the waits of its own commands, leaving out what it would wait for itself.
+// All those losses are then scaled by one factor, until the servers carry the measured load. A
+// transfer loses the measured delay for each packet, and ends with its slower half.
 class Contention {
  public:
   // What is known about one kind of mix. The means are over its trials.

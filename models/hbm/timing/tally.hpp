@@ -16,7 +16,8 @@ namespace fhemem::hbm {
 inline constexpr std::array counter_maps = {&Counters::bbops, &Counters::commands, &Counters::dram,
                                             &Counters::activity, &Counters::cycles};
 
-// The counts behind Counters, apart from bbops, commands and routes. docs/models.md defines them.
+// The counts behind Counters, apart from bbops, commands and routes. docs/reference/models.md
+// defines them.
 enum class Stat : uint8_t {
   // Counters::dram
   host_act,

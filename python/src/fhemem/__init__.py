@@ -1,6 +1,6 @@
 """Drives fhemem, a simulator of a processing-in-memory accelerator for CKKS.
 
-The names below are the whole interface. docs/python.md in fhemem's sources is the manual.
+The names below are the whole interface. docs/guides/python.md in fhemem's sources is the manual.
 """
 
 from ._commands import explain, run, sweep

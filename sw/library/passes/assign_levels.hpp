@@ -15,7 +15,9 @@ struct Assignment {
   int users = 0;         // of the node as computed, the bootstrap among them
 };
 
-// Places bootstraps, then gives each node the lowest level that its users allow.
+// Places bootstraps, then gives each node the lowest level that its users allow, since work grows
+// with the number of limbs. An operand that lacks levels is bootstrapped, and the copy serves all
+// its users. That rule is greedy, so a hint can do better where a program fans out.
 std::vector<Assignment> assign_levels(const Graph& graph);
 
 // Whether a user that needs this level takes the bootstrapped copy.

@@ -16,7 +16,8 @@ using Kind = Form::Kind;
 bool is_sum(OpKind kind) { return kind == OpKind::add || kind == OpKind::sub; }
 bool is_rotation(OpKind kind) { return kind == OpKind::rotate || kind == OpKind::conjugate; }
 
-// Twelve times the variance that a switch adds to a coefficient. docs/ckks.md has the terms.
+// Twelve times the variance that a switch adds to a coefficient. docs/reference/ckks.md has the
+// terms.
 long double switch_noise(const ckks::Parameters& parameters, int level, int special) {
   const auto n = static_cast<long double>(parameters.n());
   const long double weight =

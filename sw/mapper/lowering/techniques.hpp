@@ -2,7 +2,7 @@
 
 namespace fhemem::mapper {
 
-// The ways in which lowering saves work or room. docs/mapping.md has the gain of each.
+// The ways in which lowering saves work or room. docs/results/mapping.md has the gain of each.
 struct Techniques {
   // These change no bit of a result.
   bool digit_by_digit = true;  // a key switch finishes one digit before it raises the next

@@ -37,6 +37,11 @@ struct SlotRequest {
 
 // The slots of one pipeline: which hold what, and from when each free one may be written. When a
 // bank is full it drops a constant, or else moves its least recently used limb to another bank.
+//
+// Where a bank has several sets, each of its primes has a run of them, so their work uses separate
+// stretches of MDL. A result overwrites an operand that dies, or else goes in an operand's set. The
+// eighth of the sets nearest to the port takes the inputs of conversions. A transform holds its
+// table's set throughout, so it gets an idle set and a copy of the table.
 class Memory {
  public:
   Memory(const Plan& plan, Timetable& timetable);

@@ -19,12 +19,14 @@ Costs::Costs(const LimbProgram& program, isa::LimbShape shape, const isa::Geomet
   copy = ask(Opcode::move, 0, next_set_, 0)[0];
   table_copy = ask(Opcode::move, 0, next_set_, isa::twiddle_table::rows_of(shape))[0];
 
-  // A route that this machine lacks costs as much as the one before it.
-  const isa::ByRoute<uint32_t> banks = {1, links.multicast ? links.chain_banks : 2,
-                                        isa::banks_per_channel, geometry.banks() / geometry.stacks};
-  for (size_t route = 0; route < banks.size(); ++route) {
-    transfer[route] = banks[route] < geometry.banks()
-                          ? ask(Opcode::move, 0, geometry.address(banks[route], 0, 0), 0)[0]
+  // Each route is timed to the nearest bank that needs it or one that reaches further. If there is
+  // none, it costs as much as the one before it.
+  uint32_t bank = 1;
+  for (size_t route = 0; route < transfer.size(); ++route) {
+    while (bank < geometry.banks() && index_of(isa::route(geometry, links, {0, bank})) < route)
+      ++bank;
+    transfer[route] = bank < geometry.banks()
+                          ? ask(Opcode::move, 0, geometry.address(bank, 0, 0), 0)[0]
                           : transfer[route - 1];
   }
   cycles_per_tick_ =

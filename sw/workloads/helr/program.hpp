@@ -3,7 +3,10 @@
 #include "fhemem/sw/library/circuit.hpp"
 #include "fhemem/sw/workloads/helr/training.hpp"
 
-// The training on ciphertexts. docs/workloads.md describes the packing.
+// The training on ciphertexts. A batch is packed along diagonals, so one rotate-and-sum, one mask,
+// one replication and one cubic serve all of it. The mask carries the cubic's leading coefficient,
+// the learning rate and the momentum's factor, which keeps an iteration to 4 levels. After every
+// second one, a single bootstrap of complex slots refreshes both the weights and the momentum.
 namespace fhemem::workloads::helr {
 
 // Its one output has the weights in its first slots.

@@ -6,7 +6,9 @@
 #include "fhemem/sw/workloads/common/weights.hpp"
 
 // LoLa-CIFAR (Brutzkus et al., "Low Latency Privacy Preserving Inference", 2019) on ciphertexts.
-// docs/workloads.md describes the packing.
+// The client lays out one ciphertext for each of the first kernel's 192 taps. The second
+// convolution is 25 baby steps of each of 3 ciphertexts by 64 giant steps, and the dense layer 16
+// diagonals.
 namespace fhemem::workloads::lola_cifar {
 
 constexpr size_t image_side = 32;

@@ -3,7 +3,7 @@
 #include "fhemem/sw/workloads/network/activations.hpp"
 #include "fhemem/sw/workloads/network/linear.hpp"
 
-// A network on ciphertexts. docs/onnx.md describes the packing.
+// A network on ciphertexts, in the packing of packing.hpp.
 namespace fhemem::workloads::network {
 
 // All that does not depend on the ring.

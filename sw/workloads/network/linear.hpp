@@ -19,7 +19,13 @@ struct Packed {
 std::vector<library::Plain> tabulate(Circuit& circuit, const Packing& packing,
                                      const std::function<double(size_t)>& rule);
 
-// Records linear steps by their diagonals. They share their masks.
+// Records linear steps by their diagonals, in baby steps and giant steps. They share their masks.
+//
+// The diagonals of a convolution or a pooling lie on a grid of columns, rows and pages. If the ring
+// has room for several copies of the maps, one level masks the copies, each rotated differently,
+// into one ciphertext, and each copy covers its share of the grid. Any other step takes its operand
+// however that is packed. It has as many diagonals as its shorter side has slots, and a
+// rotate-and-sum covers the rest.
 class Multiplier {
  public:
   // A ciphertext's share of a diagonal counts as one.
