@@ -9,7 +9,7 @@
 namespace fhemem::platform {
 namespace {
 
-constexpr size_t most_images_in_full = 3;
+constexpr size_t most_samples_in_full = 3;
 
 std::string score(double value) {
   return std::abs(value) < 1e5 ? fmt::format("{:12.6f}", value) : fmt::format("{:12.3e}", value);
@@ -26,11 +26,11 @@ std::string label(const Check& check, const Outcome& outcome) {
                             : class_name(check, static_cast<size_t>(*outcome.label));
 }
 
-std::string all_scores(const Check& check, size_t image, size_t width) {
-  const Outcome& outcome = check.outcomes[image];
+std::string all_scores(const Check& check, size_t sample, size_t width) {
+  const Outcome& outcome = check.outcomes[sample];
   const size_t encrypted = best_class(outcome.decrypted);
   const size_t unencrypted = best_class(outcome.expected);
-  std::string text = fmt::format("Image {}, label: {}\n  {:<{}} {:>12}   {:>12}\n", image,
+  std::string text = fmt::format("Sample {}, label: {}\n  {:<{}} {:>12}   {:>12}\n", sample,
                                  label(check, outcome), "class", width, "encrypted", "unencrypted");
   for (size_t i = 0; i < std::min(outcome.decrypted.size(), outcome.expected.size()); ++i) {
     text += fmt::format("  {:<{}} {} {} {}{}\n", class_name(check, i), width,
@@ -41,13 +41,13 @@ std::string all_scores(const Check& check, size_t image, size_t width) {
 }
 
 std::string best_scores(const Check& check, size_t width) {
-  std::string text = fmt::format("Image  {1:<{0}}  {2:<{0}} {3:>12}  {4:<{0}} {3:>12}\n", width,
+  std::string text = fmt::format("Sample  {1:<{0}}  {2:<{0}} {3:>12}  {4:<{0}} {3:>12}\n", width,
                                  "label", "encrypted", "score", "unencrypted");
   size_t labelled = 0;
   size_t right = 0;
-  for (size_t image = 0; image < check.outcomes.size(); ++image) {
-    const Outcome& outcome = check.outcomes[image];
-    text += fmt::format("{:5}  {:<{}}", image, label(check, outcome), width);
+  for (size_t sample = 0; sample < check.outcomes.size(); ++sample) {
+    const Outcome& outcome = check.outcomes[sample];
+    text += fmt::format("{:6}  {:<{}}", sample, label(check, outcome), width);
     for (const std::vector<double>* scores : {&outcome.decrypted, &outcome.expected}) {
       const size_t best = best_class(*scores);
       text += fmt::format("  {:<{}} {}", class_name(check, best), width, score(scores->at(best)));
@@ -71,10 +71,10 @@ std::string score_tables(const Check& check) {
   for (size_t i = 0; i < check.class_names.size(); ++i) {
     width = std::max(width, class_name(check, i).size());
   }
-  if (check.outcomes.size() > most_images_in_full) return best_scores(check, width);
+  if (check.outcomes.size() > most_samples_in_full) return best_scores(check, width);
   std::string text;
-  for (size_t image = 0; image < check.outcomes.size(); ++image) {
-    text += all_scores(check, image, width);
+  for (size_t sample = 0; sample < check.outcomes.size(); ++sample) {
+    text += all_scores(check, sample, width);
   }
   return text;
 }

@@ -82,7 +82,7 @@ std::string check_rows(const Check& check) {
   }
   if (!check.class_names.empty()) {
     text += row("", fmt::format("the encrypted class is the unencrypted one on {} of {}",
-                                check.agreeing_classes(), counted(check.outcomes.size(), "image")));
+                                check.agreeing_classes(), counted(check.outcomes.size(), "sample")));
   }
   for (const Outcome& outcome : check.outcomes) {
     for (const workloads::Metric& metric : outcome.metrics) {

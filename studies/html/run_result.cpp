@@ -22,7 +22,7 @@ std::string class_name(const platform::Check& check, int64_t index) {
 
 void add_classes(Page& page, const platform::Check& check) {
   const platform::Outcome& first = check.outcomes.front();
-  Bars bars{.title = "Scores of image 0",
+  Bars bars{.title = "Scores of sample 0",
             .series = {{"encrypted", first.decrypted}, {"unencrypted", first.expected}}};
   for (size_t i = 0; i < std::min(first.decrypted.size(), first.expected.size()); ++i) {
     bars.categories.push_back(class_name(check, static_cast<int64_t>(i)));
@@ -38,7 +38,7 @@ void add_classes(Page& page, const platform::Check& check) {
          class_name(check, static_cast<int64_t>(platform::best_class(outcome.expected))),
          figure(workloads::max_abs_error(outcome.decrypted, outcome.expected))});
   }
-  page.table({"Image", "Label", "Encrypted class", "Unencrypted class", "Largest error"}, rows, 4);
+  page.table({"Sample", "Label", "Encrypted class", "Unencrypted class", "Largest error"}, rows, 4);
   page.paragraph(fmt::format("The encrypted class is the unencrypted one on {} of {}{}.",
                              check.agreeing_classes(), check.outcomes.size(),
                              rows.size() < check.outcomes.size()

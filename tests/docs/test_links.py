@@ -48,6 +48,7 @@ def test_every_picture_is_shown():
 def test_sources_name_only_pages_that_exist():
     # What a release wrote stays as it was.
     pattern = r"docs/[a-z/-]+\.(md|svg)"
-    search = ["grep", "-rIoE", "--exclude-dir=build*", "--exclude-dir=.*", "--exclude-dir=released"]
-    lines = subprocess.check_output([*search, pattern, "."], cwd=ROOT, text=True).splitlines()
+    skipped = [f"--exclude-dir={name}" for name in ("build*", ".[a-z]*", "released")]
+    search = ["grep", "-rIoE", *skipped, pattern, "."]
+    lines = subprocess.check_output(search, cwd=ROOT, text=True).splitlines()
     assert [line for line in lines if not (ROOT / re.sub(".*:", "", line)).exists()] == []
