@@ -50,13 +50,13 @@ def test_the_users_count_stands():
     assert_close(result.output, -X[:2])
 
 
-def test_without_data_only_the_users_own_count_gives_a_warning():
+def test_without_data_a_count_gives_a_warning_only_if_no_inputs_are_read():
     program = traced(lambda x: x.polynomial([0, 1, 0, 1]))
     timed = fhemem.run(program, X, settings=SMALL, data=False)
     assert timed.report["scenario"]["workload"]["count"] == len(X)
     fhemem.sweep(program, X, settings=SMALL, data=False)
     with pytest.warns(fhemem.FhememWarning, match="workload.count is 2"):
-        fhemem.run(program, X, settings=SMALL | {"workload.count": 2}, data=False)
+        fhemem.run(program, settings=SMALL | {"workload.count": 2}, data=False)
 
 
 def test_inputs_that_are_left_out_give_a_warning():

@@ -69,8 +69,11 @@ TEST_P(Primitive, AllSixteenMachinesGiveOneDigest) {
   EXPECT_EQ(latencies.size(), 16U);
 }
 
+// Under `strict` the mapper may choose a long batch, which takes minutes at `cycle`.
+constexpr std::array both_assumptions = {"paper", "strict --set mapping.batch=1"};
+
 TEST_P(Primitive, FidelitiesAgreeAndDataChangesNoTime) {
-  for (const char* assumptions : {"paper", "strict"}) {
+  for (const char* assumptions : both_assumptions) {
     const std::string run = GetParam() + small + "--set hardware.assumptions=" + assumptions;
     const json::value cycle = report(run);
     const json::value fast = report(run + " --fidelity fast");
@@ -81,7 +84,7 @@ TEST_P(Primitive, FidelitiesAgreeAndDataChangesNoTime) {
 }
 
 TEST_P(Primitive, FastIsWithinFivePercentOfCycle) {
-  for (const char* assumptions : {"paper", "strict"}) {
+  for (const char* assumptions : both_assumptions) {
     const std::string run =
         GetParam() + small + "--no-data --set hardware.assumptions=" + assumptions;
     const double cycle = number(report(run), "/time/latency_s");
