@@ -26,5 +26,8 @@ function(fhemem_unity target)
     foreach(property INCLUDE_DIRECTORIES COMPILE_DEFINITIONS COMPILE_OPTIONS)
       set_property(TARGET ${target}_files PROPERTY ${property} $<TARGET_PROPERTY:${target},${property}>)
     endforeach()
+    # Only a link marks another library's headers as system headers.
+    target_link_libraries(${target}_files PRIVATE
+                          $<GENEX_EVAL:$<TARGET_PROPERTY:${target},LINK_LIBRARIES>>)
   endif()
 endfunction()

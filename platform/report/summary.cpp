@@ -81,8 +81,9 @@ std::string check_rows(const Check& check) {
                                 swamped->output->name, swamped->error, swamped->output->tolerance));
   }
   if (!check.class_names.empty()) {
-    text += row("", fmt::format("the encrypted class is the unencrypted one on {} of {}",
-                                check.agreeing_classes(), counted(check.outcomes.size(), "sample")));
+    text +=
+        row("", fmt::format("the encrypted class is the unencrypted one on {} of {}",
+                            check.agreeing_classes(), counted(check.outcomes.size(), "sample")));
   }
   for (const Outcome& outcome : check.outcomes) {
     for (const workloads::Metric& metric : outcome.metrics) {

@@ -184,12 +184,12 @@ void Store::load_outcome(Result& result) const {
   }
   if (status == Status::done || status == Status::check_failed) {
     const fs::path report = point_file(result.id, "report.json");
-    std::optional<Fields> figures = flatten_json(contents(report));
-    if (!figures || find(*figures, "format") == nullptr) return;
-    std::erase_if(*figures, [](const Field& field) {
+    std::optional<Fields> fields = flatten_json(contents(report));
+    if (!fields || find(*fields, "format") == nullptr) return;
+    std::erase_if(*fields, [](const Field& field) {
       return field.name.starts_with("scenario.") || field.name == "format";
     });
-    result.figures = std::move(*figures);
+    result.figures = std::move(*fields);
     result.report = report.lexically_relative(folder_);
   }
   result.status = status;

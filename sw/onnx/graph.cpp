@@ -65,7 +65,7 @@ constexpr Stranger strangers[] = {
 bool is_usual(const std::string& domain) { return domain.empty() || domain == "ai.onnx"; }
 
 // Names go into messages, reports and files.
-const std::string& checked_name(const std::string& name) {
+std::string checked_name(const std::string& name) {
   if (std::ranges::none_of(name, [](unsigned char c) { return c < ' ' || c == 0x7F; })) return name;
   throw InputError(fmt::format("the name {} has a control character", shown(name)));
 }

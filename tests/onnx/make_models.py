@@ -158,13 +158,14 @@ def by_hand(folder):
         weights |= {name: draw(3) ** 2 for name in ("scale", "bias", "mean", "variance")}
         weights |= {"shape": np.array([0, -1]), "axes": np.array([1])}
         axes = ([], {"axes": [1]}) if opset < 13 else (["axes"], {})
+        pool = {"kernel_shape": [3, 3], "strides": [2, 3], "auto_pad": "SAME_UPPER"}
         nodes = [
             node("Conv", ["x", "w"], ["a"], auto_pad="SAME_LOWER", strides=[2, 1]),
             node("BatchNormalization", ["a", "scale", "bias", "mean", "variance"], ["b"]),
             node("Neg", ["a"], ["n"]),
             node("Sum", ["b", "n", "b"], ["s"]),
             node("Conv", ["s", "v"], ["d"], pads=[2, 0, 1, 3]),
-            node("AveragePool", ["d"], ["p"], kernel_shape=[3, 3], strides=[2, 3], auto_pad="SAME_UPPER"),
+            node("AveragePool", ["d"], ["p"], **pool),
             node("Dropout", ["p"], ["q"]),
             node("Reshape", ["q", "shape"], ["r"]),
             node("Transpose", ["m"], ["t"]),

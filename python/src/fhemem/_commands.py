@@ -41,7 +41,9 @@ def run(
     Raises `CheckError`, `InputError`, `PlatformError` or `ExecutableError`.
     """
     with _scratch() as scratch:
-        invocation = Invocation(scratch, [scenario], inputs, settings, {}, data=data, fidelity=fidelity)
+        invocation = Invocation(
+            scratch, [scenario], inputs, settings, {}, data=data, fidelity=fidelity
+        )
         file = scratch / "report.json"
         finished = invocation.call(
             "run", [f"--json={file}", *count_flags(threads=threads)], progress=progress
@@ -80,7 +82,9 @@ def sweep(
     points, warnings = [], []
     with _scratch() as scratch:
         folder = scratch if out is None else Path(out).expanduser().absolute()
-        invocation = Invocation(folder / "python", listed, inputs, settings, varied, data=data, fidelity=fidelity)
+        invocation = Invocation(
+            folder / "python", listed, inputs, settings, varied, data=data, fidelity=fidelity
+        )
         flags = [f"--out={folder}", *count_flags(jobs=jobs, threads=threads)]
         warnings += invocation.call("sweep", flags, progress=progress).warnings
         grid = itertools.product(listed, *varied.values())

@@ -10,7 +10,7 @@ namespace fhemem::mapper {
 namespace {
 
 constexpr Tick never = INT64_MAX / 8;
-constexpr uint32_t patience = 8;  // sets looked at before the best so far will do
+constexpr uint32_t enough_sets = 8;  // sets looked at before the best so far will do
 
 isa::Bbop move_bbop(const Plan& plan, isa::RowAddress from, isa::RowAddress to) {
   return {.op = isa::Opcode::move, .log_n = plan.shape.field(), .dst = to, .a = from};
@@ -175,8 +175,9 @@ uint32_t Memory::best_set(uint32_t bank_number, const SlotRequest& request) {
     best = number;
   };
   const auto scan = [&](Region region, Tick price) {
-    uint32_t offset = region.count <= patience ? 0 : (bank.cursor += patience) % region.count;
-    for (uint32_t seen = 0; seen < region.count && (seen < patience || best == nowhere); ++seen) {
+    uint32_t offset = region.count <= enough_sets ? 0 : (bank.cursor += enough_sets) % region.count;
+    for (uint32_t seen = 0; seen < region.count && (seen < enough_sets || best == nowhere);
+         ++seen) {
       look(region.first + offset, price);
       if (++offset == region.count) offset = 0;
     }
