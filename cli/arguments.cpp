@@ -29,6 +29,10 @@ std::vector<po::option> split(const std::vector<std::string>& words) {
   } catch (const po::unknown_option& error) {
     const std::string given = error.get_option_name();
     const std::string name = given.substr(0, given.find('='));
+    for (const char* key : {"inputs", "weights", "count"}) {
+      if (name != fmt::format("--{}", key)) continue;
+      throw InputError(fmt::format("there is no flag {}; use --set workload.{}=...", name, key));
+    }
     throw InputError(fmt::format("there is no flag {}; {}", name,
                                  suggest(name, spellings, "see `fhemem --help`")));
   } catch (const po::error& error) {

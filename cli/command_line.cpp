@@ -60,9 +60,16 @@ void check_operands(const Command& command, const std::vector<std::string>& give
         fmt::format("an argument is missing: fhemem {} {}", command.name, command.operands));
   }
   if (given.size() > needed && !command.operands.ends_with("...")) {
-    const bool assignment = given[needed].find('=') != std::string::npos;
+    const std::string& extra = given[needed];
+    std::string advice;
+    if (extra.find('=') != std::string::npos) {
+      advice = "; put --set before it";
+    } else if (command.operands == "SCENARIO" &&
+               (extra.ends_with(".npy") || extra.ends_with(".csv"))) {
+      advice = "; give inputs as --set workload.inputs=" + extra;
+    }
     throw InputError(fmt::format("`fhemem {}` has one argument too many: \"{}\"{}", command.name,
-                                 given[needed], assignment ? "; put --set before it" : ""));
+                                 extra, advice));
   }
 }
 

@@ -38,6 +38,10 @@ bool compile_and_compare(const std::shared_ptr<const Network>& net) {
   // Rounding is relative to the largest values on the way, and later layers magnify it.
   const auto [smallest, widest] = std::ranges::minmax(compiler.bounds());
   if (widest > 1e3 || smallest < 1e-3) return false;
+  // The polynomials' errors may be magnified too.
+  for (size_t i = 0; i < layers.size(); ++i) {
+    if (largest(layers[i]) > compiler.bounds()[i]) return false;
+  }
   require(
       workloads::max_abs_error(compiler.pick(slots, ring.slots()), results(*net, layers)) < 1e-4,
       "the trace computes the network");

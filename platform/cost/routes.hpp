@@ -11,13 +11,14 @@ struct RouteCost {
   double Breakdown::*category;
   bool by_base_die;                 // down from one bank, and up again to the other
   double EnergyTable::*pj_per_bit;  // of the link itself; null for none
+  bool has_area = false;            // area.cpp knows what a faster one takes
 };
 
 inline constexpr isa::ByRoute<RouteCost> route_costs = {{
-    {&Breakdown::inter_bank, false, &EnergyTable::chain_pj_per_bit},
-    {&Breakdown::inter_bank, true, nullptr},
-    {&Breakdown::channel, true, &EnergyTable::crossbar_pj_per_bit},
-    {&Breakdown::stack, true, &EnergyTable::io_pj_per_bit},
+    {&Breakdown::inter_bank, false, &EnergyTable::chain_pj_per_bit, true},
+    {&Breakdown::inter_bank, true, nullptr, true},
+    {&Breakdown::channel, true, &EnergyTable::crossbar_pj_per_bit, true},
+    {&Breakdown::stack, true, &EnergyTable::io_pj_per_bit},  // they lie outside the stacks
 }};
 static_assert(route_costs.back().category != nullptr, "each row of isa::links needs one here");
 

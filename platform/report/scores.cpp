@@ -16,8 +16,9 @@ std::string score(double value) {
 }
 
 std::string class_name(const Check& check, size_t index) {
-  return index < check.class_names.size() ? fmt::format("{} {}", index, check.class_names[index])
-                                          : std::to_string(index);
+  const std::string number = std::to_string(index);
+  const bool named = index < check.class_names.size() && check.class_names[index] != number;
+  return named ? number + ' ' + check.class_names[index] : number;
 }
 
 std::string label(const Check& check, const Outcome& outcome) {

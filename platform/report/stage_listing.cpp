@@ -38,7 +38,7 @@ std::string mapping_row(const Report& report) {
                fmt::format("{}: {} in {}; {} of {} in {}, and a store of {}", a.strategy,
                            counted(a.stages.size(), "stage"), counted(a.pools.size(), "pool"),
                            counted(a.pipelines, "pipeline"), counted(a.units, "unit"),
-                           counted(a.compute_banks, "bank"), a.data_banks));
+                           counted(a.compute_banks, "bank"), counted(a.data_banks, "bank")));
   }
   return row("Mapping", fmt::format("{}: {} in {}; {} of {} of {}; batch {}", a.strategy,
                                     counted(a.stages.size(), "stage"), counted(a.rounds(), "round"),

@@ -108,7 +108,8 @@ std::string mapping_cause(const Change& change) {
   }
   if ((key == "mapping.seats" || key == "mapping.simulated_inputs") && !a.flows)
     return a.strategy + " has no pools";
-  if (key == "mapping.units" && a.flows) return "pools chooses its own units; see mapping.banks";
+  if (key == "mapping.units" && (a.flows || asked.units < a.units))
+    return a.strategy + " chooses its own units; see mapping.banks";
   if (key == "mapping.layout" && asked.layout == "spread" && plan.shape.spread == 0) {
     return change.with.hardware.pim != hbm::Pim::fhemem
                ? "the other designs have only the paper's layout"
@@ -137,6 +138,8 @@ std::string mapping_cause(const Change& change) {
   if (key == "mapping.batch" && a.streams()) {
     return "this pipeline takes in one input for each pulse, however many there are";
   }
+  if (key == "mapping.batch" && !a.flows && asked.batch != a.batch)
+    return a.strategy + " chooses its own batch";
   if (key == "mapping.base_conversion" && a.unit_banks == 1) {
     return "a unit has one bank, so no conversion crosses banks";
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fhemem/models/interconnect/link.hpp"
+#include "fhemem/platform/cost/routes.hpp"
 #include "fhemem/platform/scenario/keys.hpp"
 
 namespace fhemem::explain {
@@ -45,13 +46,15 @@ void add_links(const hbm::Config& hardware, Changes& changes) {
   const isa::LinkInfo& io = info(isa::Route::channel_io);
   changes.add("bank port", {port_key}, true);
   std::vector<std::string> every = {port_key};
+  bool all_have_area = true;
   for (const isa::LinkInfo& link : isa::links) {
     if (link.route == isa::Route::chain && !rates.bank_chain) continue;
     if (link.route == isa::Route::stack_link && hardware.geometry.stacks == 1) continue;
     std::string what(link.name);
     std::vector<std::string> keys = {platform::rate_key(link)};
     every.push_back(keys[0]);
-    const bool has_area = link.route != isa::Route::stack_link;  // those lie outside the stacks
+    const bool has_area = cost::route_costs[index_of(link.route)].has_area;
+    all_have_area &= has_area;
     changes.add(what, keys, has_area);
     const double twice = 2 * gb_s(rates, link.route);
     const interconnect::SlowerParts capped_by =
@@ -66,7 +69,7 @@ void add_links(const hbm::Config& hardware, Changes& changes) {
     }
     changes.add(what, keys, has_area);
   }
-  changes.add("all links and port", every, hardware.geometry.stacks == 1);
+  changes.add("all links and port", every, all_have_area);
 }
 
 }  // namespace

@@ -56,8 +56,9 @@ html::Row agreement_row(std::string_view title, const std::vector<Score>& scores
 }  // namespace
 
 Summary headline_summary(const Results& results) {
-  Summary summary{.header = {"Workload", "Time per input", "Speed-up over SHARP", "The paper's",
-                             "Ours under strict", "Ours with wide wires"}};
+  Summary summary{.header = {"Workload", "Time per input", "Speed-up over SHARP",
+                             "The paper's speed-up", "Speed-up under strict",
+                             "Speed-up with wide wires"}};
   for (const Workload& w : workloads) {
     const auto time_s = [&](std::string_view assumptions, std::string_view variant = "fhemem") {
       return View{&results, assumptions}(w.name, arx4, variant).time_s;

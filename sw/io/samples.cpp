@@ -122,12 +122,12 @@ std::string describe(const Samples& samples, const Columns& columns,
   std::string text = fmt::format("inputs: {} of the {} sample{} of {}", taken, samples.count,
                                  samples.count == 1 ? "" : "s", file);
   for (size_t i = 0; i < std::min(inputs.size(), most_shapes); ++i) {
-    text += fmt::format("{} {} has the shape {}", i == 0 ? ";" : ",", inputs[i].name,
+    text += fmt::format("{} the data for {} has the shape {}", i == 0 ? ";" : ",", inputs[i].name,
                         shape_text(samples.inputs[i].shape));
     if (const std::string& headings = samples.inputs[i].headings; !headings.empty())
       text += fmt::format(", from the columns {} in the file's order", headings);
   }
-  return taken < samples.count ? text + "; workload.count takes more" : text;
+  return taken < samples.count ? text + "; set workload.count to run more" : text;
 }
 
 }  // namespace fhemem::io

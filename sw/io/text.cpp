@@ -86,8 +86,11 @@ bool is_unicode(std::string_view bytes) { return detect(bytes) || is_utf8(bytes)
 
 std::string decode_text(std::string_view bytes, std::string_view name) {
   if (const std::string_view format = binary_format(bytes); !format.empty()) {
-    throw InputError(
-        fmt::format("{}: this is {}, not text; save or unpack it as plain text", name, format));
+    const char* advice = bytes.starts_with("PK")
+                             ? "save a table as CSV, an array with numpy.save, or a model with "
+                               "torch.onnx.export"
+                             : "save or unpack it as plain text";
+    throw InputError(fmt::format("{}: this is {}, not text; {}", name, format, advice));
   }
   std::string text = as_utf8(bytes, name);
   if (text.ends_with('\x1A')) text.pop_back();  // the end-of-file character of DOS

@@ -50,7 +50,7 @@ void check_operators(const Graph& graph) {
   const auto* const hint = std::ranges::find_if(
       advice, [&](const Advice& row) { return unknown.contains(std::string(row.op)); });
   throw InputError(
-      fmt::format("{} {} not supported; {}docs/guides/onnx.md lists the operators that are",
+      fmt::format("{} {} not supported; {}docs/guides/onnx.md lists the supported operators",
                   fmt::join(named, ", "), unknown.size() == 1 ? "is" : "are",
                   hint == std::end(advice) ? "" : fmt::format("{}; ", hint->text)));
 }

@@ -46,14 +46,15 @@ Entry with_checked_options(const Entry& plain) {
 }  // namespace
 
 const std::vector<Entry>& registry() {
-  static const std::vector<Entry> entries = {
-      with_checked_options(ntt_entry()),        with_checked_options(hmul_entry()),
-      with_checked_options(rotate_entry()),     with_checked_options(lola_mnist_entry()),
-      with_checked_options(lola_cifar_entry()), with_checked_options(helr_entry()),
-      with_checked_options(resnet20_entry()),   with_checked_options(sorting_entry()),
-      with_checked_options(bootstrap_entry()),  with_checked_options(chain_entry()),
-      with_checked_options(program_entry()),    with_checked_options(onnx_entry()),
-  };
+  static const std::vector<Entry> entries = [] {
+    std::vector<Entry> all = {
+        ntt_entry(),        hmul_entry(),  rotate_entry(),   lola_mnist_entry(),
+        lola_cifar_entry(), helr_entry(),  resnet20_entry(), sorting_entry(),
+        bootstrap_entry(),  chain_entry(), program_entry(),  onnx_entry(),
+    };
+    for (Entry& entry : all) entry = with_checked_options(entry);
+    return all;
+  }();
   return entries;
 }
 

@@ -85,6 +85,7 @@ TEST(Text, EveryEncodingAndLineEndGivesTheSameText) {
                      "f: the file is not valid UTF-16LE");
   EXPECT_INPUT_ERROR(decode_text("first\nsec\0ond"s, "f"), "f:2: this is not a text file");
   EXPECT_INPUT_ERROR(decode_text("PK\3\4", "f"), "f: this is a zip archive, such as an .xlsx");
+  EXPECT_INPUT_ERROR(decode_text("PK\3\4", "f"), "or a model with torch.onnx.export");
   EXPECT_EQ(decode_text("\xF6\xA4\xA4\xA4", "f"), "\u00F6\u00A4\u00A4\u00A4");  // past U+10FFFF
   EXPECT_EQ(decode_text("\x80", "f"), "\xE2\x82\xAC");  // the euro sign of Windows-1252
   EXPECT_EQ(decode_text("\xEF\xBB\xBF\xEF\xBB\xBFx", "f"), "x");

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "fhemem/sw/io/file.hpp"
 #include "input_error.hpp"
@@ -65,6 +66,21 @@ TEST(OnnxFile, ACutAnywhereIsCalledOne) {
           << name << ' ' << length;
     }
   }
+}
+
+// The first ReLU is always zero, but its polynomial is only nearly so.
+TEST(OnnxModel, ErrorsThatTheWeightsMagnifyAreRefused) {
+  Edited edited("torch_residual_legacy");
+  for (const auto& [name, value] : {std::pair{"layers.1.bias", -9.F}, {"layers.2.weight", 1e9F}}) {
+    std::string& bytes = *edited.tensor(name).mutable_raw_data();
+    for (size_t i = 0; i < bytes.size(); i += sizeof value)
+      std::memcpy(&bytes[i], &value, sizeof value);
+  }
+  const ScratchFolder scratch;
+  workloads::Options options = options_for("torch_residual_legacy");
+  options.program = scratch.write("m.onnx", edited.model.SerializeAsString());
+  EXPECT_INPUT_ERROR(make(options)->load(),
+                     "sample 0: the weights before node '/Relu_1' (Relu) magnify the errors");
 }
 
 TEST(OnnxFile, OtherFilesAreCalledWhatTheyAre) {

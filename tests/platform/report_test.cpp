@@ -60,6 +60,12 @@ TEST(Report, GarbageStaysValidJson) {
   EXPECT_THAT(summary(report), HasSubstr("FAIL"));
 }
 
+TEST(Report, NamesANumberedClassOnce) {
+  Report report = classifier({{{-1.5, 2}, {-1.5, 2}, 1}});
+  report.check.class_names = {"0", "1"};
+  EXPECT_THAT(summary(report), HasSubstr("Classified as: 1\n"));
+}
+
 TEST(Report, ShowsEveryScoreOfFewImagesOnly) {
   const Outcome dog{{-1.5, 2.125}, {-1.5, 2}, 1};
   EXPECT_THAT(summary(classifier({dog})),

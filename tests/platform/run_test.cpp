@@ -200,6 +200,8 @@ TEST_F(Run, BadInputGivesStatusTwoAndItsCause) {
       {"hmul", "did you mean `fhemem run hmul`?"},
       {"run", "SCENARIO"},
       {"run hmul seed=2", "put --set before it"},
+      {"run hmul x.npy", "give inputs as --set workload.inputs=x.npy"},
+      {"run hmul --inputs x.npy", "use --set workload.inputs="},
       {"run hmull", "did you mean hmul?"},
       {"run hmul --fidelty fast", "did you mean --fidelity?"},
       {"run hmul --fidelity exact", "--fidelity: fidelity is exact; it must be cycle or fast"},

@@ -62,13 +62,11 @@ class UserModel : public Workload {
     for (size_t i = 0; i < count_; ++i) {
       const std::vector<Values> inputs = fitted_->inputs.at(i);
       const std::vector<Values> layers = evaluate(net_, inputs);
+      expected.push_back(results(net_, layers));
       at_place(fitted_->inputs.place(i), [&] {
         check_bounds(net_, compiler_.bounds(), layers, "workload.activation_bound");
+        moved = std::max(moved, error_of_polynomials(inputs, expected.back()));
       });
-      expected.push_back(results(net_, layers));
-      const Values approximate =
-          results(net_, evaluate(net_, inputs, std::ref(compiler_.activations())));
-      moved = std::max(moved, max_abs_error(approximate, expected.back()));
     }
     if (net_.has_activations()) dataset.notes.push_back(activations_text(moved));
     dataset.sample = [this, expected = std::move(expected), names = dataset.class_names](size_t i) {
@@ -124,6 +122,18 @@ class UserModel : public Workload {
   }
 
  private:
+  // Large weights can magnify one polynomial's error until the next runs away.
+  double error_of_polynomials(const std::vector<Values>& inputs, const Values& exact) const {
+    const std::vector<Values> layers = evaluate(net_, inputs, std::ref(compiler_.activations()));
+    const double error = max_abs_error(results(net_, layers), exact);
+    const Layer* const beyond = first_beyond_bound(net_, compiler_.bounds(), layers);
+    if (beyond == nullptr || error <= tolerance()) return error;
+    throw InputError(fmt::format(
+        "the weights before {} magnify the errors of earlier activations to {:.4g}, but its "
+        "approximation holds only up to {:g}; train the model with smaller weights",
+        beyond->name, network::largest(layers[beyond->a]), compiler_.bounds()[beyond->a]));
+  }
+
   std::vector<Output> outputs() const {
     const double share = net_.has_activations() ? approximate_tolerance : exact_tolerance;
     std::vector<Output> all;

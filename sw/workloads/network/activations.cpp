@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 
 #include "fhemem/support/error.hpp"
@@ -35,14 +36,21 @@ double Activations::operator()(size_t layer, double x) const {
                                                     : x * (1 + sign_(t)) / 2);
 }
 
+const Layer* first_beyond_bound(const Network& network, const Bounds& bounds,
+                                std::span<const Values> layers) {
+  const auto found = std::ranges::find_if(network.layers, [&](const Layer& layer) {
+    return layer.is_activation() && largest(layers[layer.a]) > bounds[layer.a];
+  });
+  return found == network.layers.end() ? nullptr : &*found;
+}
+
 void check_bounds(const Network& network, const Bounds& bounds, std::span<const Values> layers,
                   std::string_view key) {
-  for (const Layer& layer : network.layers) {
-    if (!layer.is_activation() || largest(layers[layer.a]) <= bounds[layer.a]) continue;
-    throw InputError(fmt::format(
-        "{} gets a value of size {:.4g}, but its approximation holds only up to {:g}; raise {}",
-        layer.name, largest(layers[layer.a]), bounds[layer.a], key));
-  }
+  const Layer* const layer = first_beyond_bound(network, bounds, layers);
+  if (layer == nullptr) return;
+  throw InputError(fmt::format(
+      "{} gets a value of size {:.4g}, but its approximation holds only up to {:g}; raise {}",
+      layer->name, largest(layers[layer->a]), bounds[layer->a], key));
 }
 
 }  // namespace fhemem::workloads::network

@@ -29,8 +29,11 @@ class Activations {
   std::map<size_t, library::Fitted> fitted_;
 };
 
-// An activation whose operand is beyond its bound is an InputError, which names the scenario's
-// `key` as the remedy.
+// The first activation whose operand is beyond its bound, or null.
+const Layer* first_beyond_bound(const Network& network, const Bounds& bounds,
+                                std::span<const Values> layers);
+
+// Such an activation is an InputError, which names the scenario's `key` as the remedy.
 void check_bounds(const Network& network, const Bounds& bounds, std::span<const Values> layers,
                   std::string_view key);
 
