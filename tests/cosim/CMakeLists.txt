@@ -1,8 +1,12 @@
 fhemem_tests(cosim SYSTEMC LIBS fhemem::models_hbm fhemem::host fhemem::tools_check_log)
 
 # Accellera's examples are compiled where they are installed. Without them, their tests skip.
-find_path(FHEMEM_TLM_EXAMPLES src/traffic_generator.cpp
-          PATHS /usr/share/doc/libsystemc/examples/tlm/common NO_DEFAULT_PATH
+# Debian's are those of SystemC 2, and do not compile with 3.
+set(debians "")
+if(fhemem_systemc_found MATCHES "^2\\.")
+  set(debians /usr/share/doc/libsystemc/examples/tlm/common)
+endif()
+find_path(FHEMEM_TLM_EXAMPLES src/traffic_generator.cpp PATHS ${debians} NO_DEFAULT_PATH
           DOC "The folder examples/tlm/common of SystemC")
 if(FHEMEM_TLM_EXAMPLES)
   set(sources at_initiator_annotated at_initiator_explicit dmi_memory lt_dmi_initiator

@@ -188,6 +188,8 @@ TEST(Accellera, TheirTargetSharesTheHostsBusWithTheMemory) {
 
 #else
 
-TEST(Accellera, Examples) { GTEST_SKIP() << "the examples of libsystemc-doc are not installed"; }
+TEST(Accellera, Examples) {
+  GTEST_SKIP() << "install libsystemc-doc, or for SystemC 3 set FHEMEM_TLM_EXAMPLES";
+}
 
 #endif
