@@ -73,8 +73,8 @@ tlm::tlm_fw_transport_if<>& Bus::target(const Link& link) {
   return *targets_[static_cast<int>(&link - links_.data())];
 }
 
-void Bus::b_transport(int /*initiator*/, tlm::tlm_generic_payload& payload,
-                      sc_core::sc_time& delay) {
+[[gnu::flatten]] void Bus::b_transport(int /*initiator*/, tlm::tlm_generic_payload& payload,
+                                       sc_core::sc_time& delay) {
   const unsigned bytes = payload.get_data_length();
   const unsigned streaming_width = payload.get_streaming_width();
   const unsigned extent = streaming_width == 0 ? bytes : std::min(bytes, streaming_width);

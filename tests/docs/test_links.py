@@ -40,6 +40,11 @@ def test_the_index_has_every_page():
     assert set(ROOT.glob("docs/**/*.md")) - listed == {index}
 
 
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_no_placeholder_is_left(page):
+    assert re.findall("@[A-Z]+@", page.read_text()) == []
+
+
 def test_every_picture_is_shown():
     shown = {file for page in PAGES for _, file, _ in targets(page)}
     assert set(ROOT.glob("docs/pictures/*")) <= shown

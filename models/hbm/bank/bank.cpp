@@ -41,7 +41,7 @@ void BankController::on_io(Payload& payload, sc_time& delay) {
   to_cells->b_transport(payload, delay);
 }
 
-void BankController::on_commands(Payload& payload, sc_time& delay) {
+[[gnu::flatten]] void BankController::on_commands(Payload& payload, sc_time& delay) {
   const auto address = CommandAddress::decode(payload.get_address());
   // At `cycle` fidelity the only whole bbops are those that seed the generator.
   if (address.is_bbop && config_.fidelity == Fidelity::cycle) {

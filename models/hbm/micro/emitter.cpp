@@ -217,16 +217,20 @@ void Emitter::open_row(uint16_t set, uint32_t row) {
   insert_before_adds({.op = Op::act, .subarray = set, .row = u16(row)}, 3);
 }
 
-void Emitter::set_switches(Switches which, uint32_t first, uint32_t last, uint32_t log_segment) {
-  const Command setting{.op = Op::sw,
-                        .mode = u8(which),
-                        .subarray = u16(first),
-                        .peer = u16(last),
-                        .log_stride = u8(log_segment)};
+// Nearly every move calls this, and finds the switches as it needs them.
+[[gnu::always_inline]] inline void Emitter::set_switches(Switches which, uint32_t first,
+                                                         uint32_t last, uint32_t log_segment) {
   Command& current = which == Switches::horizontal ? hdl_setting_ : mdl_setting_;
-  if (current == setting) return;
-  current = setting;
-  insert_before_adds(setting, out_.size());
+  if (current.op == Op::sw && current.subarray == first && current.peer == last &&
+      current.log_stride == log_segment) {
+    return;
+  }
+  current = {.op = Op::sw,
+             .mode = u8(which),
+             .subarray = u16(first),
+             .peer = u16(last),
+             .log_stride = u8(log_segment)};
+  insert_before_adds(current, out_.size());
 }
 
 void Emitter::insert_before_adds(const Command& command, size_t most) {
