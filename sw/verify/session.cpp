@@ -17,11 +17,11 @@ using mapper::Poly;
 
 // The whole computation as one step: it transforms the inputs, runs the body, and if asked
 // transforms the results back. It leaves the number of limbs of each result in `sizes`.
-class JobPass final : public mapper::Pass {
+class ComputationPass final : public mapper::Pass {
  public:
-  JobPass(const Computation& computation, Form results, std::vector<size_t>& sizes,
-          mapper::LimbMachine& machine, const mapper::LimbSource& source)
-      : job_(computation),
+  ComputationPass(const Computation& computation, Form results, std::vector<size_t>& sizes,
+                  mapper::LimbMachine& machine, const mapper::LimbSource& source)
+      : computation_(computation),
         results_(results),
         sizes_(sizes),
         tables_(computation.basis),
@@ -35,7 +35,7 @@ class JobPass final : public mapper::Pass {
 
   void step(uint32_t /*index*/) override {
     evaluator_.transform(isa::Opcode::ntt, polys_);
-    if (job_.body) polys_ = job_.body(evaluator_, std::move(polys_));
+    if (computation_.body) polys_ = computation_.body(evaluator_, std::move(polys_));
     if (results_ == Form::coefficients) evaluator_.transform(isa::Opcode::intt, polys_);
   }
 
@@ -49,7 +49,7 @@ class JobPass final : public mapper::Pass {
   }
 
  private:
-  const Computation& job_;
+  const Computation& computation_;
   Form results_;
   std::vector<size_t>& sizes_;
   mapper::RnsTables tables_;
@@ -76,7 +76,7 @@ mapper::LimbProgram limb_program(const Computation& computation, Form results,
   program.start = [&computation, results, &sizes](mapper::LimbMachine& machine,
                                                   uint32_t /*first_step*/,
                                                   const mapper::LimbSource& source) {
-    return std::make_unique<JobPass>(computation, results, sizes, machine, source);
+    return std::make_unique<ComputationPass>(computation, results, sizes, machine, source);
   };
   return program;
 }
